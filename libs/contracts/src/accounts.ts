@@ -1,0 +1,14 @@
+import { z } from 'zod';
+import { timeSchema } from './common.js';
+
+export const DEFAULT_ACCOUNT = 'default';
+export const EVERY_ACCOUNT = '*';
+
+export const accountNameSchema = z
+  .string()
+  .regex(/^[\w.@-]{1,128}$/, 'must be 1 to 128 letters, digits and -_.@');
+
+export const newAccountSchema = z.strictObject({ name: accountNameSchema });
+
+export const accountSchema = z.object({ name: z.string(), createdAt: timeSchema });
+export type Account = z.infer<typeof accountSchema>;

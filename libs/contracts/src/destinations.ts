@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import { accountNameSchema } from './accounts.js';
+import { pathSchema, targetUrlSchema, textSchema, timeSchema } from './common.js';
+import { filterSchema } from './filter.js';
+
+export const DESTINATION_DEFAULTS = {
+  timeoutSeconds: 30,
+  retrySchedule: [5, 30, 120, 600, 1800, 3600, 7200, 18000, 36000, 50400, 72000, 86400],
+  maxConcurrency: 32,
+  ordered: false,
+  paused: false,
+};
+
+export const tlsSchema = z.strictObject({ ca: textSchema.optional(), insecure: z.boolean().optional() });
+export type Tls = z.infer<typeof tlsSchema>;
+
+export const eventTypesSchema = z.array(textSchema.min(1).max(255)).max(500);
+
+const policy = {
+  headers: z.record(z.string(), z.string()),
+  eventTypes: eventTypesSchema,
+  filter: filterSchema,
+  tls: tlsSchema,
+  timeoutSeconds: z.number().positive().max(600),
+  retrySchedule: z
+    .array(
+      z
+        .number()
+        .min(0)
+        .max(30 * 86400),
+    )
+    .max(1000),
+  maxConcurrency: z.int().min(1).max(4096),
+  ratePerSecond: z.number().min(0.001).max(1_000_000),
+  ordered: z.boolean(),
+  paused: z.boolean(),
+};
+
+export const newDestinationSchema = z.strictObject({
+  name: pathSchema,
+  url: targetUrlSchema,
+  secret: textSchema.min(16).max(1024).nullish(),
+  account: accountNameSchema.nullish(),
+  headers: policy.headers.nullish(),
+  eventTypes: policy.eventTypes.nullish(),
+  filter: policy.filter.nullish(),
+  tls: policy.tls.nullish(),
+  timeoutSeconds: policy.timeoutSeconds.nullish(),
+  retrySchedule: policy.retrySchedule.nullish(),
+  maxConcurrency: policy.maxConcurrency.nullish(),
+  ratePerSecond: policy.ratePerSecond.nullish(),
+  ordered: policy.ordered.nullish(),
+  paused: policy.paused.nullish(),
+});
+export type NewDestination = z.infer<typeof newDestinationSchema>;
+
+/** A JSON Merge Patch: omitted fields stay, nested ones too, and null clears one. */
+export type DestinationPatch = Partial<Omit<NewDestination, 'headers' | 'tls'>> & {
+  headers?: Record<string, string | null> | null;
+  tls?: { ca?: string | null; insecure?: boolean | null } | null;
+};
+
+export const healthSchema = z.object({
+  status: z.enum(['healthy', 'failing']),
+  failingSince: timeSchema.nullable(),
+  lastError: z.string().nullable(),
+});
+export type Health = z.infer<typeof healthSchema>;
+
+export const destinationSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  url: z
+    .string()
+    .nullable()
+    .describe("Credentials are masked. Null only for a subscriber's cleared webhook."),
+  account: z.string().nullable(),
+  ...policy,
+  headers: policy.headers.nullable().describe('Values are masked.'),
+  eventTypes: policy.eventTypes.nullable(),
+  filter: policy.filter.nullable(),
+  tls: policy.tls.nullable(),
+  ratePerSecond: policy.ratePerSecond.nullable(),
+  health: healthSchema,
+  waitingForListener: z.boolean().describe('A loopback target on a gateway that leaves those to listeners.'),
+  createdAt: timeSchema,
+  secret: z.string().optional().describe('Only on creation.'),
+  warning: z.string().optional(),
+});
+export type Destination = z.infer<typeof destinationSchema>;
+
+export const secretSchema = z.object({ secret: z.string() });
+export type Secret = z.infer<typeof secretSchema>;

@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import { pageOf, pageQuerySchema, textSchema, timeSchema } from './common.js';
+
+export const eventStatusSchema = z.enum(['pending', 'delivered', 'failed', 'stored', 'rejected']);
+export type EventStatus = z.infer<typeof eventStatusSchema>;
+
+export const deliveryStatusSchema = z.enum(['pending', 'delivered', 'failed', 'cancelled']);
+export type DeliveryStatus = z.infer<typeof deliveryStatusSchema>;
+
+const momentSchema = z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 time');
+
+export const eventFilterSchema = z.strictObject({
+  endpoint: textSchema.min(1).optional(),
+  destination: textSchema.min(1).optional(),
+  account: textSchema.min(1).optional(),
+  type: textSchema.min(1).optional(),
+  status: eventStatusSchema.optional(),
+  since: momentSchema.optional(),
+  until: momentSchema.optional(),
+  q: textSchema.min(1).max(1000).optional().describe('Text in the body.'),
+});
+export type EventFilter = z.infer<typeof eventFilterSchema>;
+
+export const eventQuerySchema = eventFilterSchema.extend(pageQuerySchema.shape);
+export type EventQuery = z.infer<typeof eventQuerySchema>;
+
+export const attemptSchema = z.object({
+  number: z.int(),
+  startedAt: timeSchema,
+  durationMs: z.number(),
+  responseStatus: z.int().nullable(),
+  responseBody: z.string().nullable(),
+  error: z.string().nullable(),
+});
+export type Attempt = z.infer<typeof attemptSchema>;
+
+export const deliverySchema = z.object({
+  id: z.string(),
+  destination: z.string().describe("The destination's name, or the listener's."),
+  listener: z.boolean(),
+  status: deliveryStatusSchema,
+  nextAttemptAt: timeSchema.nullable(),
+  reason: z.string().nullable().describe('Why it ended, when no attempt ended it.'),
+  attempts: z.array(attemptSchema),
+});
+export type Delivery = z.infer<typeof deliverySchema>;
+
+export const eventSummarySchema = z.object({
+  id: z.string(),
+  endpoint: z.string().nullable(),
+  account: z.string().nullable(),
+  type: z.string().nullable(),
+  method: z.string(),
+  suffix: z.string(),
+  query: z.string().describe("Without the '?'."),
+  size: z.int(),
+  receivedAt: timeSchema,
+  status: eventStatusSchema,
+  reason: z.string().nullable().describe('Why its signature was rejected.'),
+  duplicates: z.int(),
+  attemptCount: z.int(),
+  nextAttemptAt: timeSchema.nullable(),
+  suggestedProvider: z
+    .string()
+    .nullable()
+    .describe('Whose signature it carries, if its endpoint names no provider.'),
+});
+export type EventSummary = z.infer<typeof eventSummarySchema>;
+
+export const eventPageSchema = pageOf(eventSummarySchema).extend({
+  incomplete: z.boolean().optional().describe('The search ran out of time; `nextCursor` continues it.'),
+});
+export type EventPage = z.infer<typeof eventPageSchema>;
+
+export const eventDetailSchema = eventSummarySchema.extend({
+  headers: z.array(z.tuple([z.string(), z.string()])),
+  deliveries: z.array(deliverySchema),
+});
+export type EventDetail = z.infer<typeof eventDetailSchema>;
+
+export const acceptedSchema = z.object({
+  ok: z.literal(true),
+  id: z.string(),
+  duplicate: z.literal(true).optional(),
+});
+export type Accepted = z.infer<typeof acceptedSchema>;
+
+/** One message of the live stream: events that are new or have changed, newest first. */
+export interface LiveUpdate {
+  events: EventSummary[];
+  /** More arrived than one message carries; the list has the rest. */
+  skipped: boolean;
+}

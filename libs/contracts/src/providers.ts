@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { textSchema } from './common.js';
+
+const secret = textSchema.min(1).max(4096);
+
+/** An endpoint's `provider`. Which options a preset needs is checked where the presets live. */
+export const providerConfigSchema = z.strictObject({
+  name: textSchema.max(64),
+  secret: secret.optional(),
+  previousSecret: secret.optional(),
+  resign: z.boolean().optional(),
+  dedupe: z.boolean().optional(),
+  toleranceSeconds: z.number().positive().optional(),
+  verifyToken: secret.optional(),
+  mode: z.enum(['token', 'signing']).optional(),
+  header: z
+    .string()
+    .regex(/^[\w!#$%&'*+.^`|~-]{1,128}$/, 'must be a header name')
+    .optional(),
+  algorithm: z.enum(['sha1', 'sha256', 'sha384', 'sha512']).optional(),
+  encoding: z.enum(['hex', 'base64', 'base64url']).optional(),
+  prefix: textSchema.max(64).optional(),
+});
+export type ProviderConfig = z.infer<typeof providerConfigSchema>;
+export type ProviderPatch = { [Option in keyof ProviderConfig]?: ProviderConfig[Option] | null };
+
+export const shownProviderSchema = providerConfigSchema
+  .omit({ secret: true, previousSecret: true, verifyToken: true })
+  .extend({
+    hasSecret: z.boolean(),
+    hasPreviousSecret: z.boolean().optional(),
+    hasVerifyToken: z.boolean().optional(),
+  });
+export type ShownProvider = z.infer<typeof shownProviderSchema>;
+
+export const providerPresetSchema = z.object({
+  name: z.string(),
+  title: z.string(),
+  canResign: z.boolean(),
+  canDedupe: z.boolean(),
+  hasHandshake: z.boolean(),
+  secretLabel: z.string().describe('What the provider calls the value to put in `secret`.'),
+  setup: z.string().describe("Where to enter the URL and find the secret, on the provider's side."),
+  options: z.array(z.enum(['verifyToken', 'mode', 'header', 'algorithm', 'encoding', 'prefix'])),
+});
+export type ProviderPreset = z.infer<typeof providerPresetSchema>;

@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { timeSchema } from './common.js';
+import { healthSchema } from './destinations.js';
+
+export const statisticsQuerySchema = z.strictObject({ range: z.enum(['1h', '24h', '7d']).default('1h') });
+export type StatisticsRange = z.infer<typeof statisticsQuerySchema>['range'];
+
+export const trafficSchema = z.object({
+  accepted: z.int(),
+  delivered: z.int(),
+  failedAttempts: z.int(),
+  failed: z.int().describe('Deliveries that failed for good.'),
+  meanLatencyMs: z.number().nullable().describe('From acceptance to delivery, of first attempts.'),
+  maxLatencyMs: z.number().nullable(),
+});
+export type Traffic = z.infer<typeof trafficSchema>;
+
+export const destinationQueueSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  backlog: z.int(),
+  oldestAgeSeconds: z.number().nullable(),
+  deliveredPerSecond: z.number(),
+  paused: z.boolean(),
+  waitingForListener: z.boolean(),
+  health: healthSchema,
+});
+export type DestinationQueue = z.infer<typeof destinationQueueSchema>;
+
+export const statisticsSchema = z.object({
+  totals: trafficSchema,
+  stepSeconds: z.int(),
+  series: z.array(trafficSchema.extend({ at: timeSchema })).describe('Oldest first, with no gaps.'),
+  backlog: z.int(),
+  queues: z.array(destinationQueueSchema).describe('The worst hundred, worst first.'),
+  endpointCount: z.int(),
+  destinationCount: z.int(),
+});
+export type Statistics = z.infer<typeof statisticsSchema>;

@@ -1,0 +1,2 @@
+export * from './headers.js';
+export * from './message.js';

@@ -1,0 +1,3 @@
+export * from './load-settings.js';
+export * from './settings.js';
+export * from './settings-schema.js';

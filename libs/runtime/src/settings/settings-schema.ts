@@ -1,0 +1,141 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+
+const wholeNumber = (min: number, max: number): z.ZodType<number, string> => {
+  const message = `must be a whole number from ${min} to ${max}`;
+  return z
+    .string()
+    .regex(/^\d+$/, message)
+    .transform(Number)
+    .pipe(z.number().min(min, message).max(max, message));
+};
+
+const port = wholeNumber(0, 65535);
+
+const url = (...schemes: string[]): z.ZodString =>
+  z
+    .string()
+    .refine(
+      (text) =>
+        URL.canParse(text) && !text.includes('#') && schemes.includes(new URL(text).protocol.slice(0, -1)),
+      `must be a ${schemes.map((scheme) => `${scheme}://`).join(' or ')} URL, with special characters percent-encoded`,
+    );
+
+const baseUrl = url('http', 'https')
+  .regex(/^[^?@]*$/, 'must have no query and no credentials')
+  .transform((text) => text.replace(/\/+$/, ''));
+
+const cidrs = z
+  .string()
+  .transform((text) => text.split(',').flatMap((range) => range.trim() || []))
+  .refine(
+    (ranges) => ranges.every(ipaddr.isValidCIDR),
+    'must be ranges such as 10.0.0.0/8, separated by commas',
+  );
+
+/** `default` is how the settings page words it. A `secret` can also be read from the file that `<NAME>_FILE` names. */
+export const settingsSchema = z.object({
+  WI_HOME: z
+    .string()
+    .transform((path) => resolve(path.replace(/^~(?=$|\/)/, homedir())))
+    .default(() => join(homedir(), '.webhook-it'))
+    .meta({
+      default: '`~/.webhook-it`',
+      description: 'Holds `config.json`, the embedded database and generated keys.',
+    }),
+  WI_HOST: z
+    .string()
+    .regex(/^[\w.:%-]+$/, 'must be an address or a host name')
+    .default('127.0.0.1')
+    .meta({ default: '`127.0.0.1`', description: 'The address to listen on.' }),
+  WI_INGEST_PORT: port
+    .default(4505)
+    .meta({
+      default: '4505',
+      description: 'Where webhooks come in. Wins over `ingestPort` in `config.json`.',
+    }),
+  WI_ADMIN_PORT: port
+    .default(4506)
+    .meta({ default: '4506', description: 'The admin API and the dashboards.' }),
+  WI_WORKER_PORT: port
+    .default(4507)
+    .meta({ default: '4507', description: "The worker's health and metrics." }),
+  WI_PUBLIC_URL: baseUrl.optional().meta({
+    default: "the tunnel's or ingest's URL",
+    description: 'The base of endpoint URLs: shown to users, and used to verify providers that sign the URL.',
+  }),
+  WI_DATABASE_URL: url('postgres', 'postgresql')
+    .optional()
+    .meta({ default: 'embedded', description: 'PostgreSQL 14 or later.', secret: true }),
+  WI_REDIS_URL: url('redis', 'rediss')
+    .optional()
+    .meta({
+      default: 'none: BullMQ runs on PostgreSQL',
+      description: 'Redis, for the queues.',
+      secret: true,
+    }),
+  WI_ADMIN_KEY: z.string().min(16, 'must be at least 16 characters').optional().meta({
+    default: 'generated once under `WI_HOME`',
+    description: 'The first admin key, 16 characters or more. Required with `WI_DATABASE_URL`.',
+    secret: true,
+  }),
+  WI_SECRET_KEY: z.string().min(32, 'must be at least 32 characters').optional().meta({
+    default: 'generated once under `WI_HOME`',
+    description: 'Encrypts stored secrets; 32 characters or more. Required with `WI_DATABASE_URL`.',
+    secret: true,
+  }),
+  WI_URL: baseUrl
+    .optional()
+    .meta({
+      default: 'the local gateway',
+      description: "For the command line: a shared gateway's admin URL.",
+    }),
+  WI_API_KEY: z
+    .string()
+    .optional()
+    .meta({
+      default: 'the local admin key',
+      description: 'For the command line: the key to send.',
+      secret: true,
+    }),
+  // PostgreSQL returns a body as hex, and a string in Node holds at most 512 MB.
+  WI_MAX_BODY_BYTES: wholeNumber(1, 200 * 1024 * 1024)
+    .default(26_214_400)
+    .meta({ default: '26214400', description: 'The largest body accepted, 200 MiB at most.' }),
+  WI_RETENTION_DAYS: z
+    .string()
+    .transform(Number)
+    .pipe(
+      z
+        .number('must be a number of days')
+        .positive('must be more than 0')
+        .max(36_500, 'must be at most 36500'),
+    )
+    .optional()
+    .meta({
+      default: 'keep everything',
+      description: 'Prunes older events, but never one with a pending delivery. Fractions are allowed.',
+    }),
+  WI_SUBSCRIBER_ALLOW_CIDRS: cidrs
+    .default([])
+    .meta({
+      default: 'none',
+      description: "Non-public ranges that subscribers' URLs may reach, comma-separated.",
+    }),
+  WI_LOOPBACK_TARGETS: z.enum(['dial', 'listeners'], "must be 'dial' or 'listeners'").default('dial').meta({
+    default: '`dial`',
+    description: 'With `listeners`, the worker leaves loopback targets to `wi listen`.',
+  }),
+  WI_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent')
+    .default('info')
+    .meta({ default: '`info`', description: '`debug`, `info`, `warn`, `error` or `silent`.' }),
+  WI_LOG_FORMAT: z
+    .enum(['json', 'pretty'], "must be 'json' or 'pretty'")
+    .optional()
+    .meta({ default: '`pretty` in a terminal, else `json`', description: 'How logs are written.' }),
+});
+
+export type Environment = z.infer<typeof settingsSchema>;

@@ -1,0 +1,29 @@
+export type AppName = 'ingest' | 'worker' | 'admin';
+
+/** What a server runs with. A class, so that it can be injected. */
+export abstract class Settings {
+  abstract readonly host: string;
+  abstract readonly ports: Record<AppName, number>;
+  abstract readonly publicUrl: string;
+  abstract readonly databaseUrl: string;
+  abstract readonly redisUrl: string | undefined;
+  abstract readonly adminKey: string;
+  abstract readonly secretKey: string;
+  abstract readonly maxBodyBytes: number;
+  abstract readonly retentionDays: number | undefined;
+  abstract readonly subscriberAllowCidrs: string[];
+  abstract readonly loopbackTargets: 'dial' | 'listeners';
+  abstract readonly logLevel: 'debug' | 'info' | 'warn' | 'error' | 'silent';
+  abstract readonly logFormat: 'json' | 'pretty';
+}
+
+/** Stops start-up. Its message is all that is printed, so it names the cause and never quotes a secret. */
+export class StartupError extends Error {
+  override readonly name = 'StartupError';
+}
+
+/** The URL at which this machine reaches a server that listens on `host`. */
+export function localUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+}
