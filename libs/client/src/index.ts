@@ -1,2 +1,3 @@
 export * from './admin-client.js';
+export * from './curl-command.js';
 export * from './transport.js';
