@@ -1,0 +1,56 @@
+import type { ProviderConfig, ProviderPreset } from '@webhook-it/contracts';
+import type { Reply } from '../messages/index.js';
+import type { ProviderRequest } from './provider-request.js';
+import type { Scheme } from './schemes/scheme.js';
+
+export type PresetOption = ProviderPreset['options'][number];
+
+/** What a made-up event is built from. */
+export interface SampleFacts {
+  type: string;
+  id: string;
+  nowMs: number;
+}
+
+export interface Sample {
+  defaultType: string;
+  headers?(facts: SampleFacts): Record<string, string>;
+  /** Sent as a form when it is `URLSearchParams`, else as JSON. */
+  body(facts: SampleFacts): unknown;
+}
+
+/** All that the gateway knows about one provider. */
+export interface Preset {
+  name: string;
+  title: string;
+  /** What the provider calls the value to put in `secret`. */
+  secretLabel: string;
+  setup: string;
+  /** What a user should know besides, for the manual. */
+  notes?: string;
+  /** What neither the provider's documentation nor its SDK bears out. */
+  unconfirmed?: string;
+
+  scheme: Scheme | ((config: ProviderConfig) => Scheme);
+  options?: Partial<Record<PresetOption, 'required' | 'optional'>>;
+  /** Its retries may keep their first timestamp, so age refuses nothing unless `toleranceSeconds` is set. */
+  acceptsAnyAge?: boolean;
+
+  type?(request: ProviderRequest): string | undefined;
+  /** Only an id that names this one delivery and survives the provider's retries. */
+  id?(request: ProviderRequest): string | undefined;
+
+  /** A handshake that the provider does not sign. Its reply must reveal nothing of the secret. */
+  openHandshake?(request: ProviderRequest, config: ProviderConfig): Reply | undefined;
+  /** A handshake that is answered only after verification. `secret` is the one that matched, if any is set. */
+  signedHandshake?(request: ProviderRequest, secret: string | undefined): Reply | undefined;
+  acknowledge?(request: ProviderRequest): Reply | undefined;
+
+  /** For a provider whose signature header alone does not tell it from another. */
+  recognise?(request: ProviderRequest): boolean;
+  sample: Sample;
+}
+
+export function schemeOf(preset: Preset, config: ProviderConfig = { name: preset.name }): Scheme {
+  return typeof preset.scheme === 'function' ? preset.scheme(config) : preset.scheme;
+}

@@ -1,0 +1,20 @@
+import type { Preset } from '../preset.js';
+import { linearScheme } from '../schemes/linear.js';
+
+export const linear: Preset = {
+  name: 'linear',
+  title: 'Linear',
+  secretLabel: 'Signing secret',
+  setup: "In the workspace's settings, open API and add a webhook with the URL. Copy its signing secret.",
+  notes:
+    "The timestamp is inside the body, so it cannot be refreshed, and Linear's SDK refuses a delivery more than 60 seconds late. Verify the gateway's signature in the app instead.",
+  unconfirmed: 'That a retry keeps `Linear-Delivery`.',
+  scheme: linearScheme,
+  type: (request) => request.header('Linear-Event'),
+  id: (request) => request.header('Linear-Delivery'),
+  sample: {
+    defaultType: 'Issue',
+    headers: ({ type, id }) => ({ 'Linear-Event': type, 'Linear-Delivery': id }),
+    body: ({ type }) => ({ action: 'create', type, data: { id: 'sample', title: 'A sample' } }),
+  },
+};

@@ -1,0 +1,22 @@
+import type { Preset } from '../preset.js';
+import { mailgunScheme } from '../schemes/mailgun.js';
+
+export const mailgun: Preset = {
+  name: 'mailgun',
+  title: 'Mailgun',
+  secretLabel: 'HTTP webhook signing key',
+  setup: 'Under Sending, open Webhooks and add the URL for each event. The signing key is on the same page.',
+  notes:
+    'The signature does not cover the event, so a token seen again within 24 hours with another body is refused. Set `toleranceSeconds` to 86400 or less, so that a captured token is no use after that either.',
+  unconfirmed: 'Whether a retry gets a new timestamp, and the form fields of inbound routes.',
+  scheme: mailgunScheme,
+  acceptsAnyAge: true,
+  type: (request) => request.text('event-data', 'event'),
+  id: (request) => request.text('event-data', 'id'),
+  sample: {
+    defaultType: 'delivered',
+    body: ({ type, id, nowMs }) => ({
+      'event-data': { id, event: type, timestamp: nowMs / 1000, recipient: 'user@example.com' },
+    }),
+  },
+};

@@ -1,0 +1,35 @@
+import type { Preset } from '../preset.js';
+import { answerChallenge, errorReply, textReply } from '../replies.js';
+import { sameSecret } from '../schemes/digests.js';
+import { hmacHeader } from '../schemes/hmac-header.js';
+
+export const meta: Preset = {
+  name: 'meta',
+  title: 'Meta (WhatsApp, Facebook, Instagram)',
+  secretLabel: 'App secret',
+  setup:
+    "Choose a verify token and set it as verifyToken. In the app's dashboard, enter the URL and that token under Webhooks. The app secret is under App settings, Basic.",
+  notes: 'A request may batch several changes; the first names its type.',
+  unconfirmed: 'Where the type is found, and that there is no delivery id.',
+  options: { verifyToken: 'optional' },
+  scheme: hmacHeader({ header: 'X-Hub-Signature-256', prefix: 'sha256=' }),
+  type: (request) => request.text('entry', 0, 'changes', 0, 'field') ?? request.text('object'),
+  openHandshake(request, { verifyToken }) {
+    if (request.method !== 'GET' || request.query('hub.mode') !== 'subscribe') return undefined;
+    if (!verifyToken)
+      return errorReply(403, "this handshake needs the provider's verifyToken: set it on the endpoint");
+    if (!sameSecret(request.query('hub.verify_token') ?? '', verifyToken)) {
+      return errorReply(403, "hub.verify_token is not the endpoint's verifyToken");
+    }
+    return answerChallenge(request.query('hub.challenge'), textReply);
+  },
+  recognise: (request) =>
+    request.has('X-Hub-Signature-256') && !request.has('X-GitHub-Event') && !request.has('X-Event-Key'),
+  sample: {
+    defaultType: 'messages',
+    body: ({ type }) => ({
+      object: 'whatsapp_business_account',
+      entry: [{ id: '1001', changes: [{ field: type, value: { messaging_product: 'whatsapp' } }] }],
+    }),
+  },
+};

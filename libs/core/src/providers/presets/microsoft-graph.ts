@@ -1,0 +1,24 @@
+import type { Preset } from '../preset.js';
+import { answerChallenge, textReply } from '../replies.js';
+import { clientStateScheme } from '../schemes/client-state.js';
+
+export const microsoftGraph: Preset = {
+  name: 'microsoft-graph',
+  title: 'Microsoft Graph',
+  secretLabel: "The subscription's clientState",
+  setup: 'Create a subscription with the URL as its notificationUrl, and a clientState that you choose.',
+  notes: 'A request is a batch. Every item must carry the secret, and the first names the type.',
+  unconfirmed: 'The type of lifecycle notifications.',
+  scheme: clientStateScheme,
+  type: (request) => request.text('value', 0, 'changeType') ?? request.text('value', 0, 'lifecycleEvent'),
+  openHandshake(request) {
+    const token = request.query('validationToken');
+    return token === undefined ? undefined : answerChallenge(token, textReply);
+  },
+  sample: {
+    defaultType: 'created',
+    body: ({ type, id }) => ({
+      value: [{ subscriptionId: id, changeType: type, resource: 'me/messages/sample' }],
+    }),
+  },
+};

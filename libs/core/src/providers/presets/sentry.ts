@@ -1,0 +1,21 @@
+import type { Preset } from '../preset.js';
+import { hmacHeader } from '../schemes/hmac-header.js';
+import { formatTimestamp } from '../schemes/timestamps.js';
+
+export const sentry: Preset = {
+  name: 'sentry',
+  title: 'Sentry',
+  secretLabel: "The integration's client secret",
+  setup:
+    "In the organisation's settings, create a custom integration with the URL as its webhook URL. Copy its client secret.",
+  scheme: hmacHeader({ header: 'Sentry-Hook-Signature' }),
+  type: (request) => request.header('Sentry-Hook-Resource'),
+  sample: {
+    defaultType: 'issue',
+    headers: ({ type, nowMs }) => ({
+      'Sentry-Hook-Resource': type,
+      'Sentry-Hook-Timestamp': formatTimestamp(nowMs),
+    }),
+    body: ({ type }) => ({ action: 'created', data: { [type]: { id: '1001', title: 'A sample' } } }),
+  },
+};

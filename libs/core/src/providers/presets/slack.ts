@@ -1,0 +1,40 @@
+import type { Preset } from '../preset.js';
+import { asText, parseJson, valueAt } from '../provider-request.js';
+import { echoAsJson, EMPTY_OK } from '../replies.js';
+import { hmacHeader } from '../schemes/hmac-header.js';
+
+export const slack: Preset = {
+  name: 'slack',
+  title: 'Slack',
+  secretLabel: 'Signing secret',
+  setup:
+    "Copy the signing secret from the app's Basic Information page, then enter the URL under Event Subscriptions, Slash Commands or Interactivity.",
+  notes:
+    'Commands and interactions are acknowledged with an empty 200, and have no id. Answer them through their `response_url`.',
+  scheme: hmacHeader({
+    header: 'X-Slack-Signature',
+    prefix: 'v0=',
+    timestamp: { header: 'X-Slack-Request-Timestamp' },
+    content: (request, timestamp) => [`v0:${timestamp}:`, request.body],
+  }),
+  type(request) {
+    const interaction = request.form?.get('payload');
+    if (interaction) return asText(valueAt(parseJson(interaction), ['type']));
+    return request.text('event', 'type') ?? request.text('type');
+  },
+  id: (request) => request.text('event_id'),
+  openHandshake: (request) => (request.form?.get('ssl_check') === '1' ? EMPTY_OK : undefined),
+  signedHandshake: (request) =>
+    request.text('type') === 'url_verification' ? echoAsJson(request.text('challenge')) : undefined,
+  // Slack would show any other body to the user who typed the command.
+  acknowledge: (request) => request.form && EMPTY_OK,
+  sample: {
+    defaultType: 'app_mention',
+    body: ({ type, id }) => ({
+      type: 'event_callback',
+      event_id: `Ev${id}`,
+      team_id: 'T0SAMPLE',
+      event: { type, user: 'U0SAMPLE', channel: 'C0SAMPLE', text: 'Hello' },
+    }),
+  },
+};

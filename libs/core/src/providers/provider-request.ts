@@ -1,0 +1,78 @@
+import { headerValue, type Message } from '../messages/index.js';
+
+export const FORM_TYPE = 'application/x-www-form-urlencoded';
+
+type Path = (string | number)[];
+
+/** A request as a preset reads it. Each part is parsed on first use, once, and never throws. */
+export class ProviderRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly body: Buffer;
+  #parsed?: { json: unknown };
+  #form?: URLSearchParams;
+
+  constructor(readonly message: Message) {
+    this.method = message.method;
+    this.url = message.url;
+    this.body = message.body;
+  }
+
+  header(name: string): string | undefined {
+    return headerValue(this.message.headers, name.toLowerCase());
+  }
+
+  has(headerName: string): boolean {
+    return this.header(headerName) !== undefined;
+  }
+
+  hasContentType(type: string): boolean {
+    return this.header('content-type')?.toLowerCase().startsWith(type) ?? false;
+  }
+
+  query(name: string): string | undefined {
+    const start = this.url.indexOf('?');
+    return start < 0 ? undefined : (new URLSearchParams(this.url.slice(start)).get(name) ?? undefined);
+  }
+
+  /** The fields of a URL-encoded body; `undefined` for any other. */
+  get form(): URLSearchParams | undefined {
+    // The `&` keeps URLSearchParams from dropping a leading `?`.
+    if (this.hasContentType(FORM_TYPE)) this.#form ??= new URLSearchParams(`&${this.body.toString()}`);
+    return this.#form;
+  }
+
+  /** The value at a path into a JSON body. */
+  value(...path: Path): unknown {
+    this.#parsed ??= { json: parseJson(this.body.toString()) };
+    return valueAt(this.#parsed.json, path);
+  }
+
+  /** The same, when it is a string or a whole number. */
+  text(...path: Path): string | undefined {
+    return asText(this.value(...path));
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function valueAt(json: unknown, path: Path): unknown {
+  let value = json;
+  for (const step of path) {
+    if (typeof value !== 'object' || value === null) return undefined;
+    value = (value as Record<string | number, unknown>)[step];
+  }
+  return value;
+}
+
+export function asText(value: unknown): string | undefined {
+  if (typeof value === 'string') return value;
+  // Parsing rounds larger numbers, which would make two different ids equal.
+  return Number.isSafeInteger(value) ? String(value) : undefined;
+}
