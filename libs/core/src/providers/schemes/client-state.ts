@@ -1,7 +1,7 @@
 import { valueAt, type ProviderRequest } from '../provider-request.js';
 import { sameSecret } from './digests.js';
 import { withJsonFields } from './edit-json.js';
-import type { Scheme } from './scheme.js';
+import type { Proof, Refusal, Scheme } from './scheme.js';
 
 function notificationsOf(request: ProviderRequest): unknown[] {
   const value = request.value('value');
@@ -15,7 +15,7 @@ export const clientStateScheme: Scheme = {
   canResign: false,
   revealsSecret: true,
 
-  verify(request, secret, otherSecret) {
+  verify(request, secret, otherSecret): Proof | Refusal {
     const notifications = notificationsOf(request);
     if (notifications.length === 0) return { reason: 'clientState missing: the body has no notifications' };
 
