@@ -1,0 +1,13 @@
+import { describeFailure } from './failure.js';
+import { createProgram } from './program.js';
+
+// `wi events | head` closes the pipe early, and that is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+// Not awaited at the top level: chunks that commands load on demand import from this one.
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    console.error(describeFailure(error));
+    process.exitCode = 1;
+  });

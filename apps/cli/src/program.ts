@@ -1,0 +1,42 @@
+import { Command } from 'commander';
+import manifest from '../../../package.json' with { type: 'json' };
+import { registerApply } from './commands/apply.js';
+import { registerListen } from './commands/listen.js';
+import { registerSend } from './commands/send.js';
+import { registerServe } from './commands/serve.js';
+
+const DASHBOARD_KEYS = `
+Dashboard keys (run 'wi' with no command):
+  ↑/↓, j/k  select                      u      start or stop the daemon
+  tab       move between the panes      t      switch between local and tunnel
+  enter     inspect an event            c      set the ngrok domain
+  n         new endpoint                r      replay the selected event
+  d, y      delete the endpoint         p      pause or resume deliveries
+  /         search                      esc    leave a prompt
+  ?         all keys                    q      quit
+
+Commands use the gateway at WI_URL (with WI_API_KEY) if that is set, else the one
+running here, else they start what they need and stop it again.`;
+
+/** Every `wi` pays for what this file imports. A command declares itself here, and loads its code when it runs. */
+export function createProgram(): Command {
+  const program = new Command('wi')
+    .description('webhook-it: commits every webhook, then delivers it, signed, with retries.')
+    .usage('[command] [options]')
+    .version(manifest.version, '-v, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [command]', "print a command's help")
+    .enablePositionalOptions()
+    .addHelpText('after', DASHBOARD_KEYS);
+
+  registerServe(program);
+  registerApply(program);
+  registerSend(program);
+  registerListen(program);
+
+  // Only a bare `wi` has an action, so that a mistyped command gets a suggestion instead of the dashboard.
+  if (process.argv.length <= 2) {
+    program.action(async () => (await import('./dashboard/index.js')).runDashboard());
+  }
+  return program;
+}

@@ -1,0 +1,2 @@
+export * from './format-plan.js';
+export * from './project-file.js';

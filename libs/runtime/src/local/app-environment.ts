@@ -1,0 +1,47 @@
+import { type Environment, readEnvironment, serverSettings } from '../settings/index.js';
+import { readConfig } from './config.js';
+import { generatedKeys } from './generated-keys.js';
+import { PostgresLease } from './postgres/index.js';
+
+/** The settings as this machine has them: the environment, over `config.json`. */
+export function localEnvironment(): Environment {
+  const environment = readEnvironment();
+  if (process.env.WI_INGEST_PORT) return environment;
+  const { ingestPort } = readConfig(environment.WI_HOME);
+  return { ...environment, WI_INGEST_PORT: ingestPort ?? environment.WI_INGEST_PORT };
+}
+
+/** All that an app needs to start. */
+export interface Provisions {
+  variables: NodeJS.ProcessEnv;
+  databaseUrl: string;
+  adminKey: string;
+  /** Undefined when the user brings the database. */
+  postgres?: PostgresLease;
+}
+
+/** Supplies what the user left out: the embedded database, and generated keys to go with it. */
+export async function provide(environment: Environment): Promise<Provisions> {
+  const variables = { ...process.env, WI_INGEST_PORT: String(environment.WI_INGEST_PORT) };
+  if (environment.WI_DATABASE_URL) {
+    const { databaseUrl, adminKey } = serverSettings(environment);
+    return { variables, databaseUrl, adminKey };
+  }
+
+  const adminKey = environment.WI_ADMIN_KEY ?? generatedKeys(environment.WI_HOME).adminKey;
+  const secretKey = environment.WI_SECRET_KEY ?? generatedKeys(environment.WI_HOME).secretKey;
+  const postgres = await PostgresLease.take(environment.WI_HOME);
+  // `wi` runs inside other people's projects, whose PGOPTIONS and the like are meant for their own database.
+  const ownVariables = Object.entries(variables).filter(([name]) => !/^PG[A-Z]/.test(name));
+  return {
+    variables: {
+      ...Object.fromEntries(ownVariables),
+      WI_DATABASE_URL: postgres.url,
+      WI_ADMIN_KEY: adminKey,
+      WI_SECRET_KEY: secretKey,
+    },
+    databaseUrl: postgres.url,
+    adminKey,
+    postgres,
+  };
+}

@@ -1,0 +1,3 @@
+export * from './keeper.js';
+export * from './lease.js';
+export * from './server.js';

@@ -1,0 +1,47 @@
+export interface AgentLine {
+  url?: string;
+  problem?: string;
+  /** The agent would go on retrying, but only the user can put it right. */
+  isFinal?: boolean;
+}
+
+const NO_TOKEN = /ERR_NGROK_(4018|10[5-7])\b/;
+const DOMAIN_IN_USE = /ERR_NGROK_(334|108)\b|already online/;
+const DOMAIN_NOT_OWNED = /ERR_NGROK_3(1[3-9]|20)\b/;
+
+/** One line of the ngrok agent's output: a JSON log entry, or plain text from before it began to log. */
+export function readAgentLine(text: string): AgentLine {
+  let entry: Record<string, unknown>;
+  try {
+    entry = { ...JSON.parse(text) };
+  } catch {
+    return /error|unknown flag/i.test(text) ? { problem: oneLine(text.replace(/^ERROR:/, '')) } : {};
+  }
+  if (entry.msg === 'started tunnel' && typeof entry.url === 'string') return { url: entry.url };
+  if (entry.lvl !== 'eror' && entry.lvl !== 'crit') return {};
+
+  const problem = oneLine(String(entry.err ?? entry.msg));
+  return { problem, isFinal: [NO_TOKEN, DOMAIN_IN_USE, DOMAIN_NOT_OWNED].some((kind) => kind.test(problem)) };
+}
+
+/** What to do about it. A message about the token is never passed on, as the agent quotes the token in it. */
+export function explainAgentFailure(said: string, domain = 'the domain'): string {
+  if (said.includes('spawn ngrok ENOENT')) {
+    return 'ngrok was not found on PATH; install it from https://ngrok.com/download, or run without the tunnel';
+  }
+  const noToken = NO_TOKEN.exec(said);
+  if (noToken) {
+    return `ngrok has no valid auth token (${noToken[0]}); copy yours from https://dashboard.ngrok.com and run 'ngrok config add-authtoken <token>'`;
+  }
+  const inUse = DOMAIN_IN_USE.exec(said);
+  if (inUse) {
+    return `${domain} is already in use by another ngrok agent (${inUse[0]}); stop that agent, or set another ngrokDomain`;
+  }
+  const notOwned = DOMAIN_NOT_OWNED.exec(said);
+  if (notOwned) {
+    return `your ngrok account cannot use ${domain} (${notOwned[0]}); set ngrokDomain to one listed at https://dashboard.ngrok.com/domains`;
+  }
+  return `ngrok did not start: ${said}; check the network and 'ngrok diagnose'`;
+}
+
+const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, ' ').trim();
