@@ -6,7 +6,7 @@ export const bitbucket: Preset = {
   title: 'Bitbucket',
   secretLabel: 'Webhook secret',
   setup: "In the repository's settings, open Webhooks and add the URL with a secret.",
-  unconfirmed: "Bitbucket Cloud's signature, the type and id headers, and that a retry keeps the id.",
+  unconfirmed: "Bitbucket Cloud's headers, and that a retry keeps the id.",
   scheme: hmacHeader({ header: 'X-Hub-Signature', prefix: 'sha256=' }),
   type: (request) => request.header('X-Event-Key'),
   id: (request) => request.header('X-Request-UUID') ?? request.header('X-Request-Id'),

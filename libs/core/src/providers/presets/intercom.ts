@@ -8,7 +8,7 @@ export const intercom: Preset = {
   secretLabel: "The app's client secret",
   setup:
     "In the Developer Hub, enter the URL on the app's Webhooks page. The client secret is under Basic information.",
-  unconfirmed: 'The signature, and the type and id fields.',
+  unconfirmed: 'That a retry keeps the id.',
   scheme: hmacHeader({ header: 'X-Hub-Signature', algorithm: 'sha1', prefix: 'sha1=' }),
   type: (request) => request.text('topic'),
   id: (request) => request.text('id'),

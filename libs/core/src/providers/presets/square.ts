@@ -7,7 +7,6 @@ export const square: Preset = {
   secretLabel: 'Signature key',
   setup:
     "In the developer console, open the application's Webhooks and add a subscription with the URL, exactly as the gateway shows it. Copy its signature key.",
-  unconfirmed: 'That the type is the `type` of the body.',
   scheme: hmacHeader({
     header: 'x-square-hmacsha256-signature',
     encoding: 'base64',

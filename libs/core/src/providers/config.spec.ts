@@ -1,0 +1,114 @@
+import type { ProviderConfig } from '@webhook-it/contracts';
+import { readdirSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import {
+  bodyRevealsSecret,
+  credentialHeadersOf,
+  listPresets,
+  maskBodySecrets,
+  maskQuerySecrets,
+  providerConfigProblem,
+  showProvider,
+  suggestProvider,
+} from './index.js';
+import { accountAt, SECRET, sentBy } from './testing/requests.js';
+
+const names = listPresets().map(({ name }) => name);
+
+describe('the catalogue', () => {
+  it('lists every file of the presets folder', () => {
+    const files = readdirSync(new URL('presets', import.meta.url)).filter((file) => file !== 'index.ts');
+    expect(names.map((name) => `${name}.ts`).sort()).toEqual(files.sort());
+  });
+
+  it('says which presets cannot re-sign', () => {
+    expect(listPresets().flatMap(({ name, canResign }) => (canResign ? [] : name))).toEqual([
+      'api-key',
+      'basic',
+      'discord',
+      'linear',
+      'mailgun',
+      'microsoft-graph',
+      'sendgrid',
+    ]);
+  });
+
+  it.each(names)('suggests %s from its headers, if they tell', (name) => {
+    const anonymous = ['hmac', 'basic', 'api-key', 'mailgun', 'microsoft-graph'].includes(name);
+    expect(suggestProvider(sentBy(accountAt(name)).headers)).toBe(anonymous ? undefined : name);
+  });
+
+  it.each([
+    ['github', ['X-Hub-Signature', 'sha1=1', 'X-Hub-Signature-256', 'sha256=1', 'X-GitHub-Event', 'push']],
+    ['meta', ['X-Hub-Signature', 'sha1=1', 'X-Hub-Signature-256', 'sha256=1']],
+    ['gitlab', ['webhook-signature', 'v1,1', 'X-Gitlab-Event', 'Push Hook']],
+  ])('tells %s from those that share its headers', (name, headers) => {
+    expect(suggestProvider(headers)).toBe(name);
+  });
+});
+
+describe('a configuration', () => {
+  it.each(names)('of %s with a secret and a tolerance has no problem', (name) => {
+    expect(providerConfigProblem({ ...accountAt(name).config, toleranceSeconds: 60 })).toBeUndefined();
+  });
+
+  it.each<[ProviderConfig, string]>([
+    [{ name: 'constructor' }, "unknown provider 'constructor'; use one of api-key, basic,"],
+    [{ name: 'hmac' }, 'provider.header is required for hmac'],
+    [{ name: 'hmac', header: 'X', prefix: 'é' }, 'provider.prefix must be printable ASCII'],
+    [{ name: 'stripe', verifyToken: 'MARK' }, 'provider.verifyToken does not apply to stripe'],
+    [{ name: 'stripe', previousSecret: 'MARK' }, 'provider.previousSecret needs provider.secret'],
+    [{ name: 'standard-webhooks', secret: 'whsec_' }, 'must be base64'],
+    [
+      { name: 'standard-webhooks', secret: SECRET, previousSecret: 'MARK!' },
+      'previousSecret for standard-webhooks',
+    ],
+    [{ name: 'gitlab', mode: 'signing', secret: 'MARK!' }, 'must be base64'],
+    [{ name: 'gitlab', resign: true }, 'provider.resign is not possible for gitlab in this mode'],
+    [{ name: 'discord', secret: 'MARK' }, 'must be an Ed25519 public key, as 64 hex digits'],
+    [{ name: 'sendgrid', secret: 'MARK' }, 'must be an ECDSA public key'],
+    [{ name: 'basic', secret: 'MARK' }, 'must be user:password'],
+    [{ name: 'api-key', secret: 'MARK\n' }, 'cannot travel in a header'],
+    [{ name: 'linear', resign: true }, 'provider.resign is not possible for linear'],
+    [{ name: 'woocommerce', dedupe: true }, 'provider.dedupe is not possible for woocommerce'],
+  ])('%j is refused, without quoting a secret', (config, problem) => {
+    expect(providerConfigProblem(config)).toContain(problem);
+    expect(providerConfigProblem(config)).not.toContain('MARK');
+  });
+
+  it('is shown without its secrets', () => {
+    expect(showProvider({ name: 'stripe', dedupe: false })).toEqual({
+      name: 'stripe',
+      dedupe: false,
+      hasSecret: false,
+    });
+    expect(showProvider({ name: 'meta', secret: 'a', previousSecret: 'b', verifyToken: 'c' })).toEqual({
+      name: 'meta',
+      hasSecret: true,
+      hasPreviousSecret: true,
+      hasVerifyToken: true,
+    });
+  });
+});
+
+describe('a secret that a request carries', () => {
+  it('is known by its header, with or without a provider', () => {
+    expect(credentialHeadersOf(undefined)).toEqual(['x-api-key', 'authorization', 'x-gitlab-token']);
+    expect(credentialHeadersOf({ name: 'api-key', header: 'X-Pass' })).toContain('x-pass');
+    expect(credentialHeadersOf({ name: 'stripe' })).not.toContain('stripe-signature');
+  });
+
+  it('is masked in a body, which keeps its size and its other bytes', () => {
+    const body = Buffer.from('[{"clientState": "a\\"b","note":"é"},{"clientState":"cd"}]');
+    expect(maskBodySecrets(body).toString()).toBe(
+      '[{"clientState": "****","note":"é"},{"clientState":"**"}]',
+    );
+    expect(names.filter((name) => bodyRevealsSecret({ name }))).toEqual(['microsoft-graph']);
+  });
+
+  it('is masked in a query', () => {
+    expect(maskQuerySecrets('hub.verify_token=t1&a=1&hub_verify_token=t1')).toBe(
+      'hub.verify_token=****&a=1&hub_verify_token=****',
+    );
+  });
+});

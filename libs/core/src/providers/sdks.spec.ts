@@ -1,0 +1,187 @@
+import { Signature as HubSpotSignature } from '@hubspot/api-client';
+import * as octokit from '@octokit/webhooks-methods';
+import { Webhook as StandardWebhook } from 'standardwebhooks';
+import Stripe from 'stripe';
+import twilio from 'twilio';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import type { ProviderConfig } from '@webhook-it/contracts';
+import { replaceHeaders, type Message } from '../messages/index.js';
+import { inspect, listPresets, resign } from './index.js';
+import { FORM_TYPE } from './provider-request.js';
+import {
+  accountAt,
+  APP_URL,
+  DAY_MS,
+  json,
+  NOW_MS,
+  OTHER_SECRET,
+  post,
+  PUBLIC_URL,
+  SECRET,
+  sentBy,
+} from './testing/requests.js';
+import { accepts, askZoomSdk, JUDGES, lowerCaseHeaders } from './testing/sdk-judges.js';
+
+const VERIFIED = { kind: 'event', verified: true };
+const BODY = '{\n  "id": "evt_1", "object": "event", "note": "Café 日本語"\n}\n';
+
+const judgesOf = (...presets: string[]) => JUDGES.filter(({ preset }) => presets.includes(preset));
+const resignable = listPresets().flatMap(({ name, canResign }) => (canResign ? name : []));
+const verdictOn = (name: string, message: Message) => inspect({ name, secret: SECRET }, message, NOW_MS);
+
+function deliveredNow(config: ProviderConfig, received: Message): Message {
+  const outgoing = { ...received, url: received.url.replace(PUBLIC_URL, APP_URL) };
+  return { ...outgoing, headers: replaceHeaders(outgoing.headers, resign(config, outgoing, Date.now())) };
+}
+
+beforeEach(() => {
+  vi.useFakeTimers({ now: NOW_MS, toFake: ['Date'] });
+  // Zoom's SDK prints every request.
+  vi.spyOn(console, 'debug').mockImplementation(() => {});
+});
+afterEach(() => vi.useRealTimers());
+
+describe.each(JUDGES)('$sdk', (judge) => {
+  const account = accountAt(judge.preset);
+  const { config } = account;
+  const request = sentBy(account);
+
+  it('accepts what the gateway accepts', async () => {
+    expect(await accepts(judge, config.secret, request)).toBe(true);
+    expect(inspect(config, request, NOW_MS)).toMatchObject(VERIFIED);
+  });
+
+  it('refuses one flipped byte, as the gateway does', async () => {
+    const body = Buffer.from(request.body);
+    // A letter, so that the body still parses and only the signature can be at fault.
+    body[body.indexOf('t')]! ^= 1;
+    expect(await accepts(judge, config.secret, { ...request, body })).toBe(false);
+    expect(inspect(config, { ...request, body }, NOW_MS)).toMatchObject({
+      reason: expect.stringContaining('mismatch'),
+    });
+  });
+});
+
+describe('a day later, at the URL of the app', () => {
+  beforeEach(() => void vi.setSystemTime(NOW_MS + DAY_MS));
+
+  it.each(judgesOf(...resignable, 'discord', 'sendgrid'))('$sdk accepts the delivery', async (judge) => {
+    const account = accountAt(judge.preset);
+    expect(await accepts(judge, account.config.secret, deliveredNow(account.config, sentBy(account)))).toBe(
+      true,
+    );
+  });
+
+  it.each(
+    judgesOf('stripe', 'slack', 'standard-webhooks', 'paddle', 'hubspot', 'twilio', 'square', 'linear'),
+  )('$sdk refuses it without re-signing', async (judge) => {
+    const account = accountAt(judge.preset);
+    expect(
+      await accepts(judge, SECRET, deliveredNow({ ...account.config, resign: false }, sentBy(account))),
+    ).toBe(false);
+  });
+
+  it.each(judgesOf(...resignable))(
+    '$sdk accepts, with the new secret, what the old one signed',
+    async (judge) => {
+      const config = { name: judge.preset, secret: SECRET, previousSecret: OTHER_SECRET };
+      const received = sentBy(accountAt(judge.preset, OTHER_SECRET));
+      expect(await accepts(judge, SECRET, deliveredNow(config, received))).toBe(true);
+    },
+  );
+
+  it.each(judgesOf('stripe', 'standard-webhooks'))('$sdk may still hold the old secret', async (judge) => {
+    const config = { name: judge.preset, secret: SECRET, previousSecret: OTHER_SECRET };
+    expect(await accepts(judge, OTHER_SECRET, deliveredNow(config, sentBy(accountAt(judge.preset))))).toBe(
+      true,
+    );
+  });
+
+  it("standardwebhooks accepts the delivery of GitLab's signing mode", async () => {
+    const config = { name: 'gitlab', mode: 'signing', secret: SECRET } as const;
+    const delivery = deliveredNow(config, sentBy({ config, signingSecret: SECRET }));
+    expect(await accepts(judgesOf('standard-webhooks')[0]!, SECRET, delivery)).toBe(true);
+  });
+
+  it("twilio accepts the delivery of a JSON body's hash", () => {
+    const account = accountAt('twilio');
+    const delivery = deliveredNow(account.config, sentBy(account, { body: Buffer.from(BODY) }));
+    const signature = lowerCaseHeaders(delivery)['x-twilio-signature']!;
+    expect(twilio.validateRequestWithBody(SECRET, signature, delivery.url, BODY)).toBe(true);
+  });
+});
+
+describe('the gateway accepts what an SDK signs', () => {
+  it('stripe', () => {
+    const signature = Stripe.webhooks.generateTestHeaderString({ payload: BODY, secret: SECRET });
+    expect(verdictOn('stripe', post(BODY, { 'stripe-signature': signature }))).toMatchObject(VERIFIED);
+  });
+
+  it.each(['github', 'meta'])('octokit, for %s', async (name) => {
+    const headers = { 'x-hub-signature-256': await octokit.sign(SECRET, BODY) };
+    expect(verdictOn(name, post(BODY, headers))).toMatchObject(VERIFIED);
+  });
+
+  it.each(['webhook', 'svix'])(
+    'standardwebhooks, under %s-* headers and among other signatures',
+    (family) => {
+      const signatures = [OTHER_SECRET, SECRET].map((key) =>
+        new StandardWebhook(key).sign('msg_1', new Date(), BODY),
+      );
+      const request = post(BODY, {
+        [`${family}-id`]: 'msg_1',
+        [`${family}-timestamp`]: String(NOW_MS / 1000),
+        [`${family}-signature`]: ['v1a,AAAA', ...signatures].join(' '),
+      });
+      expect(verdictOn('standard-webhooks', request)).toMatchObject({ ...VERIFIED, dedupeId: 'msg_1' });
+    },
+  );
+
+  it('hubspot, which decodes only some escapes of the URL', () => {
+    const signature = HubSpotSignature.getSignature('POST', 'v3', {
+      signature: '',
+      clientSecret: SECRET,
+      url: `${PUBLIC_URL}&at=12:00%20UTC`,
+      requestBody: BODY,
+      timestamp: NOW_MS,
+    });
+    const headers = { 'x-hubspot-signature-v3': signature, 'x-hubspot-request-timestamp': String(NOW_MS) };
+    expect(verdictOn('hubspot', post(BODY, headers, `${PUBLIC_URL}&at=12%3A00%20UTC`))).toMatchObject(
+      VERIFIED,
+    );
+  });
+
+  it.each([
+    ['as it is', PUBLIC_URL, 'HMAC_SHA1'],
+    ['with its port', PUBLIC_URL.replace('.com', '.com:443'), 'HMAC_SHA1'],
+    ['with SHA-256', PUBLIC_URL, 'HMAC_SHA256'],
+  ])('twilio, over repeated and empty fields and the URL %s', (_, url, algorithm) => {
+    const fields = { to: ['2', '1', '2'], Body: 'é &', Empty: '' };
+    const request = post('to=2&Body=%C3%A9+%26&to=1&Empty=&to=2', {
+      'content-type': `${FORM_TYPE}; charset=UTF-8`,
+      'x-twilio-signature': twilio.getExpectedTwilioSignature(SECRET, url, fields, algorithm),
+      'x-twilio-webhooks-signature-settings': `key=1,algorithm=${algorithm}`,
+    });
+    expect(verdictOn('twilio', request)).toMatchObject(VERIFIED);
+  });
+});
+
+describe("a handshake gets the SDK's own answer", () => {
+  it('zoom', async () => {
+    const body = json({ event: 'endpoint.url_validation', payload: { plainToken: 'q7x' } });
+    const request = sentBy(accountAt('zoom'), { body });
+    const expected = await askZoomSdk(SECRET, lowerCaseHeaders(request), body.toString());
+    const verdict = verdictOn('zoom', request);
+    expect(verdict.kind === 'handshake' && JSON.parse(verdict.reply.body!)).toEqual(
+      JSON.parse(expected.body),
+    );
+  });
+
+  it('standardwebhooks', () => {
+    const expected = new StandardWebhook(SECRET).endpointVerificationResponse('q7x');
+    expect(verdictOn('standard-webhooks', post('', { 'webhook-challenge': 'q7x' }))).toEqual({
+      kind: 'handshake',
+      reply: { status: 204, headers: { 'webhook-challenge-response': expected } },
+    });
+  });
+});
