@@ -50,12 +50,10 @@ export const settingsSchema = z.object({
     .regex(/^[\w.:%-]+$/, 'must be an address or a host name')
     .default('127.0.0.1')
     .meta({ default: '`127.0.0.1`', description: 'The address to listen on.' }),
-  WI_INGEST_PORT: port
-    .default(4505)
-    .meta({
-      default: '4505',
-      description: 'Where webhooks come in. Wins over `ingestPort` in `config.json`.',
-    }),
+  WI_INGEST_PORT: port.default(4505).meta({
+    default: '4505',
+    description: 'Where webhooks come in. Wins over `ingestPort` in `config.json`.',
+  }),
   WI_ADMIN_PORT: port
     .default(4506)
     .meta({ default: '4506', description: 'The admin API and the dashboards.' }),
@@ -69,13 +67,11 @@ export const settingsSchema = z.object({
   WI_DATABASE_URL: url('postgres', 'postgresql')
     .optional()
     .meta({ default: 'embedded', description: 'PostgreSQL 14 or later.', secret: true }),
-  WI_REDIS_URL: url('redis', 'rediss')
-    .optional()
-    .meta({
-      default: 'none: BullMQ runs on PostgreSQL',
-      description: 'Redis, for the queues.',
-      secret: true,
-    }),
+  WI_REDIS_URL: url('redis', 'rediss').optional().meta({
+    default: 'none: BullMQ runs on PostgreSQL',
+    description: 'Redis, for the queues.',
+    secret: true,
+  }),
   WI_ADMIN_KEY: z.string().min(16, 'must be at least 16 characters').optional().meta({
     default: 'generated once under `WI_HOME`',
     description: 'The first admin key, 16 characters or more. Required with `WI_DATABASE_URL`.',
@@ -86,20 +82,15 @@ export const settingsSchema = z.object({
     description: 'Encrypts stored secrets; 32 characters or more. Required with `WI_DATABASE_URL`.',
     secret: true,
   }),
-  WI_URL: baseUrl
-    .optional()
-    .meta({
-      default: 'the local gateway',
-      description: "For the command line: a shared gateway's admin URL.",
-    }),
-  WI_API_KEY: z
-    .string()
-    .optional()
-    .meta({
-      default: 'the local admin key',
-      description: 'For the command line: the key to send.',
-      secret: true,
-    }),
+  WI_URL: baseUrl.optional().meta({
+    default: 'the local gateway',
+    description: "For the command line: a shared gateway's admin URL.",
+  }),
+  WI_API_KEY: z.string().optional().meta({
+    default: 'the local admin key',
+    description: 'For the command line: the key to send.',
+    secret: true,
+  }),
   // PostgreSQL returns a body as hex, and a string in Node holds at most 512 MB.
   WI_MAX_BODY_BYTES: wholeNumber(1, 200 * 1024 * 1024)
     .default(26_214_400)
@@ -118,12 +109,10 @@ export const settingsSchema = z.object({
       default: 'keep everything',
       description: 'Prunes older events, but never one with a pending delivery. Fractions are allowed.',
     }),
-  WI_SUBSCRIBER_ALLOW_CIDRS: cidrs
-    .default([])
-    .meta({
-      default: 'none',
-      description: "Non-public ranges that subscribers' URLs may reach, comma-separated.",
-    }),
+  WI_SUBSCRIBER_ALLOW_CIDRS: cidrs.default([]).meta({
+    default: 'none',
+    description: "Non-public ranges that subscribers' URLs may reach, comma-separated.",
+  }),
   WI_LOOPBACK_TARGETS: z.enum(['dial', 'listeners'], "must be 'dial' or 'listeners'").default('dial').meta({
     default: '`dial`',
     description: 'With `listeners`, the worker leaves loopback targets to `wi listen`.',

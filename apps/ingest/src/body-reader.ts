@@ -1,0 +1,73 @@
+import type { IncomingMessage } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { GatewayError } from '@webhook-it/contracts';
+import { GatewayOptions } from '@webhook-it/core/options';
+import { type Upload, UploadRoom } from './upload-room.js';
+
+/** Reads bodies as bytes, within the size limit and the memory set aside for them. */
+@Injectable()
+export class BodyReader {
+  private readonly room: UploadRoom;
+
+  constructor(private readonly options: GatewayOptions) {
+    this.room = new UploadRoom(options.maxBodyBytes);
+    setInterval(() => this.room.evictStalled(performance.now()), 2000).unref();
+  }
+
+  /** The body counts against the memory until `use` has finished with it. */
+  async withBody<Result>(request: IncomingMessage, use: (body: Buffer) => Promise<Result>): Promise<Result> {
+    if (Number(request.headers['content-length']) > this.options.maxBodyBytes) throw this.refusal('large');
+
+    const nowMs = performance.now();
+    const upload: Upload = { bytes: 0, startedAtMs: nowMs, lastByteAtMs: nowMs };
+    try {
+      return await use(await this.read(request, upload));
+    } finally {
+      this.room.release(upload);
+    }
+  }
+
+  private read(request: IncomingMessage, upload: Upload): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      const refuse = (why: Parameters<BodyReader['refusal']>[0]): void => {
+        request.off('data', onData);
+        chunks.length = 0;
+        this.room.release(upload);
+        reject(this.refusal(why));
+      };
+      const onData = (chunk: Buffer): void => {
+        if (upload.bytes + chunk.length > this.options.maxBodyBytes) refuse('large');
+        else if (this.room.take(upload, chunk.length, performance.now())) chunks.push(chunk);
+        else refuse('crowded');
+      };
+
+      upload.evict = refuse;
+      // Entered with no bytes, so that a sender who never sends any is timed out too.
+      this.room.enter(upload);
+      request.on('data', onData);
+      request.on('error', () => refuse('broken'));
+      request.on('end', () => {
+        upload.evict = undefined;
+        resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+        chunks.length = 0;
+      });
+    });
+  }
+
+  private refusal(why: 'large' | 'crowded' | 'stalled' | 'broken'): GatewayError {
+    switch (why) {
+      case 'large':
+        return new GatewayError(
+          'too_large',
+          `the body is over the limit of ${this.options.maxBodyBytes} bytes`,
+        );
+      case 'crowded':
+        return new GatewayError('unavailable', 'too much is waiting to be written; try again', 1);
+      case 'stalled':
+        return new GatewayError('timed_out', 'the body stopped arriving');
+      case 'broken':
+        return new GatewayError('invalid', 'the connection closed before the end of the body');
+    }
+  }
+}

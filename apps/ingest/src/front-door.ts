@@ -1,0 +1,109 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { GatewayError } from '@webhook-it/contracts';
+import { Reception } from '@webhook-it/core/events';
+import { causeOf, Logger } from '@webhook-it/core/logging';
+import type { Reply } from '@webhook-it/core/messages';
+import { within } from '@webhook-it/core/timing';
+import { DATABASE_UNAVAILABLE, refusalOf } from '@webhook-it/runtime/http';
+import { BodyReader } from './body-reader.js';
+import { IngestMetrics } from './ingest-metrics.js';
+
+/** Senders give up after three seconds at the soonest, and should hear a 503 before they do. */
+const COMMIT_TIMEOUT_MS = 2500;
+const EXTRA_MS_PER_MEBIBYTE = 500;
+const DISCARD_TIMEOUT_MS = 10_000;
+const WARNING_INTERVAL_MS = 10_000;
+
+const json = (status: number, value: object, headers?: Record<string, string>): Reply => ({
+  status,
+  headers: { 'content-type': 'application/json; charset=utf-8', ...headers },
+  body: JSON.stringify(value),
+});
+
+/** Routes ingest's raw requests, and answers each exactly once. */
+@Injectable()
+export class FrontDoor {
+  private warnedAtMs = -Infinity;
+
+  constructor(
+    private readonly bodies: BodyReader,
+    private readonly reception: Reception,
+    private readonly metrics: IngestMetrics,
+    private readonly logger: Logger,
+  ) {}
+
+  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    try {
+      send(request, response, await this.route(request));
+    } catch (error) {
+      send(request, response, this.refuse(error));
+    }
+  }
+
+  private route(request: IncomingMessage): Promise<Reply> | Reply {
+    const { method = '', rawHeaders: headers } = request;
+    // A proxy may send the whole URL.
+    const url = request.url!.replace(/^https?:\/\/[^/]*/i, '');
+    const queryStart = url.includes('?') ? url.indexOf('?') : url.length;
+    const path = url.slice(0, queryStart);
+
+    if (path.startsWith('/w/') && path !== '/w/') {
+      const query = url.slice(queryStart);
+      return this.commit(request, (body) =>
+        this.reception.receive({ method, path: path.slice(3), query, headers, body }),
+      );
+    }
+    if (path === '/' && (method === 'GET' || method === 'HEAD'))
+      return json(200, { service: 'webhook-it', ok: true });
+    throw new GatewayError('not_found', 'invalid route; use /w/<endpoint>');
+  }
+
+  private commit(request: IncomingMessage, accept: (body: Buffer) => Promise<Reply>): Promise<Reply> {
+    return new Promise((resolve, reject) => {
+      // The sender may be answered before the write has ended, but its bytes stay counted until then.
+      const use = async (body: Buffer): Promise<void> => {
+        const startedAtMs = performance.now();
+        const accepting = accept(body);
+        resolve(within(COMMIT_TIMEOUT_MS + (body.length >> 20) * EXTRA_MS_PER_MEBIBYTE, accepting));
+        const { status } = await accepting;
+        if (status < 300) this.metrics.countAccepted(performance.now() - startedAtMs);
+      };
+      this.bodies.withBody(request, use).catch(reject);
+    });
+  }
+
+  /** Whatever kept an event from being committed, the sender's remedy is to send it again. */
+  private refuse(error: unknown): Reply {
+    const { status, message, retryAfterSeconds } = refusalOf(error) ?? DATABASE_UNAVAILABLE;
+    this.metrics.countRefused(status);
+    if (status === 503 && performance.now() - this.warnedAtMs > WARNING_INTERVAL_MS) {
+      this.warnedAtMs = performance.now();
+      this.logger.warn({ cause: causeOf(error) }, 'refusing events with 503');
+    }
+    return json(
+      status,
+      { error: message },
+      retryAfterSeconds ? { 'retry-after': String(retryAfterSeconds) } : undefined,
+    );
+  }
+}
+
+function send(
+  request: IncomingMessage,
+  response: ServerResponse,
+  { status, headers, body = '' }: Reply,
+): void {
+  response.writeHead(
+    status,
+    status === 204 ? headers : { ...headers, 'content-length': Buffer.byteLength(body) },
+  );
+  if (request.complete || request.destroyed) return void response.end(body);
+
+  // Closing while the sender still writes would reset the connection, and it would never read the answer.
+  response.write(body);
+  const giveUp = setTimeout(() => request.destroy(), DISCARD_TIMEOUT_MS);
+  request.once('end', () => response.end());
+  request.once('close', () => clearTimeout(giveUp));
+  request.resume();
+}

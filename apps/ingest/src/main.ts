@@ -1,0 +1,17 @@
+import type { RequestListener } from 'node:http';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { runApp } from '@webhook-it/runtime/app';
+import { FrontDoor } from './front-door.js';
+import { IngestModule } from './ingest.module.js';
+import { IngestServer } from './ingest-server.js';
+
+const server = new IngestServer();
+
+await runApp({
+  name: 'ingest',
+  module: IngestModule,
+  adapter: () =>
+    new FastifyAdapter({ serverFactory: (framework: RequestListener) => server.create(framework) }),
+  configure: (app) => server.open(app.get(FrontDoor)),
+  finishWork: () => server.close(),
+});

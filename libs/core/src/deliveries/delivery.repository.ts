@@ -1,0 +1,146 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Sql } from '../database/index.js';
+import { decodeHeaders } from '../messages/index.js';
+import type { Outcome, SendableEvent } from '../sending/index.js';
+import { CLAIM, RECORD } from './delivery-statements.js';
+import type { NextStep } from './next-step.js';
+
+/** What the holder of a destination or of a listener has room for. */
+export interface Claim {
+  recipientId: string;
+  count: number;
+  /** Deliveries beyond this many bytes come without their bodies. */
+  bytes: number;
+  /** Only the oldest pending delivery, and only if it is due. */
+  ordered: boolean;
+  /** Deliveries that the holder has and has not recorded yet. */
+  inHand: Iterable<number>;
+}
+
+export interface DueDelivery {
+  id: number;
+  recipientId: string;
+  attemptCount: number;
+  releasedEarly: boolean;
+  createdAtMs: number;
+  event: Omit<SendableEvent, 'body'>;
+  size: number;
+  /** Null when it did not fit the claim; `bodyOf` fetches it. */
+  body: Buffer | null;
+  /** Of the configuration, when this was read. */
+  version: number;
+}
+
+export interface FinishedAttempt {
+  deliveryId: number;
+  number: number;
+  /** On the clock of `performance.now()`. */
+  startedAtMs: number;
+  durationMs: number;
+  outcome: Outcome;
+  next: NextStep;
+  /** The destination's lease token, or the listener's link id. If it has passed to another, nothing is recorded. */
+  token: string;
+}
+
+type ClaimedRow = Omit<DueDelivery, 'event'> &
+  Omit<SendableEvent, 'id' | 'headers' | 'body'> & { eventId: string; headers: Buffer };
+
+const BULK_ROWS = 5000;
+
+@Injectable()
+export class DeliveryRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Reads due deliveries, retries first. It writes nothing: holding the recipient is what makes them one's own. */
+  async claim(claims: Claim[]): Promise<DueDelivery[]> {
+    const wanted = claims.map(({ recipientId, count, bytes, ordered }) => ({
+      id: recipientId,
+      count,
+      bytes,
+      ordered,
+    }));
+    const inHand = claims.flatMap((claim) => [...claim.inHand]);
+    const rows = await this.database.rows<ClaimedRow>(CLAIM, [JSON.stringify(wanted), `{${inHand.join()}}`]);
+
+    return rows.map((row) => {
+      const { id, recipientId, attemptCount, releasedEarly, createdAtMs, size, body, version } = row;
+      const { eventId, endpoint, type, method, suffix, query, verifiedBy } = row;
+      const event = {
+        id: eventId,
+        endpoint,
+        type,
+        method,
+        suffix,
+        query,
+        verifiedBy,
+        headers: decodeHeaders(row.headers),
+      };
+      return { id, recipientId, attemptCount, releasedEarly, createdAtMs, size, body, version, event };
+    });
+  }
+
+  /** Undefined once the event has been erased. */
+  async bodyOf(eventId: string): Promise<Buffer | undefined> {
+    const [event] = await this.database.rows<{ body: Buffer }>('SELECT body FROM events WHERE id = $1', [
+      eventId,
+    ]);
+    return event?.body;
+  }
+
+  /** Saves attempts with their deliveries' new states, and says of each whether it counted. Safe to repeat. */
+  async record(attempts: FinishedAttempt[]): Promise<boolean[]> {
+    const nowMs = performance.now();
+    const rows = attempts.map(({ deliveryId, number, token, startedAtMs, durationMs, outcome, next }) => ({
+      id: deliveryId,
+      number,
+      token,
+      ...next,
+      agoMs: Math.round(nowMs - startedAtMs),
+      durationMs: Math.round(durationMs),
+      responseStatus: outcome.status,
+      responseBody: outcome.body?.toString('base64'),
+      error: outcome.error?.replace(/[\0\p{Surrogate}]/gu, '\uFFFD'),
+    }));
+    const [saved] = await this.database.rows<{ ids: number[] | null }>(RECORD, [JSON.stringify(rows)]);
+    const ids = new Set(saved!.ids);
+    return attempts.map(({ deliveryId }) => ids.has(deliveryId));
+  }
+
+  /** Makes waiting retries due now, or as soon as their Retry-After allows. */
+  releaseEarly(recipientId: string): Promise<void> {
+    return this.updatePending(
+      this.database,
+      `retry_at = greatest(now(), not_before), released_early = true`,
+      `retry_at > greatest(now(), not_before)`,
+      [recipientId],
+    );
+  }
+
+  /** Ends all that is pending for a recipient, in batches. */
+  endPending(
+    recipientId: string,
+    status: 'cancelled' | 'failed',
+    reason: string,
+    sql: Sql = this.database,
+  ): Promise<void> {
+    return this.updatePending(sql, 'status = $2, reason = $3, retry_at = NULL', 'true', [
+      recipientId,
+      status,
+      reason,
+    ]);
+  }
+
+  private async updatePending(sql: Sql, change: string, condition: string, values: unknown[]): Promise<void> {
+    for (let updated = BULK_ROWS; updated === BULK_ROWS;) {
+      const rows = await sql.rows(
+        `UPDATE deliveries SET ${change} WHERE id = ANY (ARRAY(
+           SELECT id FROM deliveries WHERE destination_id = $1 AND status = 'pending' AND ${condition}
+           ORDER BY retry_at, id LIMIT ${BULK_ROWS} FOR UPDATE))
+         RETURNING id`,
+        values,
+      );
+      updated = rows.length;
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/index.js';
+import type { Recipient } from '../routing/index.js';
+import { Batcher } from '../timing/index.js';
+
+/** A worker keeps an idle destination for longer than this, so a second job within it would add nothing. */
+export const JOB_INTERVAL_MS = 10_000;
+
+/** Hands destinations to workers. Losing a job costs latency only: the sweeper finds the work. */
+export abstract class ForwardingQueue {
+  /** Returns at once, whatever state the queue is in. */
+  abstract request(destination: { id: string; name: string }): void;
+}
+
+/** Says that deliveries were committed: a job gets the destination a worker, a notification wakes the one it has. */
+@Injectable()
+export class Doorbell {
+  private readonly unannounced = new Map<string, Recipient>();
+  private readonly recentJobs = new Set<string>();
+  private readonly announcer = new Batcher<void>({ run: () => this.announce() });
+
+  constructor(
+    private readonly database: Database,
+    private readonly queue: ForwardingQueue,
+  ) {}
+
+  /** Call it after the commit. It neither waits nor fails. */
+  ring(recipients: readonly Recipient[]): void {
+    const isScheduled = this.unannounced.size > 0;
+    for (const recipient of recipients) this.unannounced.set(recipient.id, recipient);
+    if (!isScheduled && this.unannounced.size > 0) this.announcer.submit().catch(() => undefined);
+  }
+
+  private async announce(): Promise<void> {
+    const destinationIds: string[] = [];
+    const listenerIds: string[] = [];
+    for (const { id, name, forListener } of this.unannounced.values()) {
+      (forListener ? listenerIds : destinationIds).push(id);
+      if (forListener || this.recentJobs.has(id)) continue;
+      this.queue.request({ id, name });
+      this.recentJobs.add(id);
+      setTimeout(() => this.recentJobs.delete(id), JOB_INTERVAL_MS).unref();
+    }
+    this.unannounced.clear();
+    await this.database.notify('destination_due', destinationIds);
+    await this.database.notify('listener_due', listenerIds);
+  }
+}

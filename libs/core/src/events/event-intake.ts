@@ -1,0 +1,100 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { GatewayError } from '@webhook-it/contracts';
+import { firstEventIdAt, sqlStateOf } from '../database/index.js';
+import { Doorbell } from '../deliveries/index.js';
+import { Configuration } from '../routing/index.js';
+import { TrafficCounter } from '../statistics/index.js';
+import { Batcher } from '../timing/index.js';
+import { EventRepository, type EventWrite, type WriteResult } from './event.repository.js';
+import type { NewEvent } from './new-event.js';
+
+export interface Decision {
+  /** Left out when there is only an answer to give. */
+  event?: NewEvent;
+}
+
+export interface Intake<Decided> {
+  decision: Decided;
+  /** Set when the event's key was taken: nothing was stored. */
+  repeat?: Extract<WriteResult, { kind: 'repeat' }>;
+}
+
+/** SQLSTATE classes that blame a value, not the server: data, constraint, limit, raised by a trigger. */
+const BAD_ROW = /^(22|23|54|P0)/;
+
+/** The one way in for events: decides by the cached configuration, then commits in groups. */
+@Injectable()
+export class EventIntake {
+  private readonly writer = new Batcher<EventWrite, WriteResult | Error>({
+    run: (writes) => this.insert(writes),
+    concurrency: 2,
+    maxItems: 128,
+    weight: { of: ({ event }) => event.body.length, max: 4 * 1024 * 1024 },
+  });
+  private lastIdAtMs = 0;
+  private idsThisMs = 0;
+
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly events: EventRepository,
+    private readonly doorbell: Doorbell,
+    private readonly traffic: TrafficCounter,
+  ) {}
+
+  /**
+   * Resolves once the decided event is committed. `decide` reads `Configuration`, and may throw a `GatewayError`.
+   * It runs again on a fresh copy if the first copy was out of date, or might have been.
+   */
+  async accept<Decided extends Decision>(
+    decide: (eventId: string) => Decided | Promise<Decided>,
+  ): Promise<Intake<Decided>> {
+    const id = this.nextId();
+    const routedAtVersion = this.configuration.version;
+    try {
+      const decision = await decide(id);
+      const result = decision.event && (await this.write({ event: decision.event, routedAtVersion }));
+      if (result && result.kind !== 'stale')
+        return { decision, repeat: result.kind === 'repeat' ? result : undefined };
+    } catch (error) {
+      if (!(error instanceof GatewayError)) throw error;
+    }
+
+    // This copy is newer than the request, so it needs no check, however fast the changes keep coming.
+    await this.configuration.refresh();
+    const decision = await decide(id);
+    const result = decision.event && (await this.write({ event: decision.event }));
+    return { decision, repeat: result?.kind === 'repeat' ? result : undefined };
+  }
+
+  /** A UUIDv7 whose twelve bits after the time count up, so that one process's ids sort in order of arrival. */
+  nextId(): string {
+    const nowMs = this.configuration.nowMs();
+    this.idsThisMs = nowMs === this.lastIdAtMs ? (this.idsThisMs + 1) % 4096 : 0;
+    this.lastIdAtMs = nowMs;
+    return `${firstEventIdAt(nowMs).slice(0, 14)}7${this.idsThisMs.toString(16).padStart(3, '0')}${randomUUID().slice(18)}`;
+  }
+
+  private async write(write: EventWrite): Promise<WriteResult> {
+    const result = await this.writer.submit(write);
+    if (result instanceof Error) throw result;
+    if (result.kind === 'stored' && write.event.rejection === undefined) {
+      this.traffic.count('accepted');
+      this.doorbell.ring(write.event.recipients);
+    }
+    return result;
+  }
+
+  private async insert(writes: EventWrite[]): Promise<(WriteResult | Error)[]> {
+    try {
+      return await this.events.insert(writes);
+    } catch (error) {
+      if (!BAD_ROW.test(sqlStateOf(error) ?? '')) throw error;
+      if (writes.length === 1) return [error as Error];
+
+      // One bad row must not fail its neighbours.
+      const half = Math.ceil(writes.length / 2);
+      return [...(await this.insert(writes.slice(0, half))), ...(await this.insert(writes.slice(half)))];
+    }
+  }
+}

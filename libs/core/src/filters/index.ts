@@ -1,0 +1,2 @@
+export * from './filter-subject.js';
+export * from './matches.js';

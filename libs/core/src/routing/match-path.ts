@@ -1,0 +1,28 @@
+import { MAX_PATH_LENGTH } from '@webhook-it/contracts';
+
+// What some server takes for the edge of a segment, and for a dot.
+const DOT_SEGMENT = /(?:^|[/\\]|%2f|%5c)(?:\.|%2e){1,2}(?:$|[/\\;#]|%2f|%5c)/i;
+const ESCAPED_PATH_CHARACTER = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f|7e)/gi;
+
+export const hasDotSegment = (rawPath: string): boolean => DOT_SEGMENT.test(rawPath);
+
+/** The innermost endpoint for what follows `/w/`, on whole segments, and the suffix as it was spelled. */
+export function matchPath<Endpoint extends { isPrefix: boolean }>(
+  endpoints: ReadonlyMap<string, Endpoint>,
+  rawPath: string,
+): { endpoint: Endpoint; suffix: string } | undefined {
+  let match: { endpoint: Endpoint; suffix: string } | undefined;
+  for (let end = 0; end < rawPath.length;) {
+    const slash = rawPath.indexOf('/', end + 1);
+    end = slash === -1 ? rawPath.length : slash;
+
+    const path = rawPath.slice(0, end).replace(ESCAPED_PATH_CHARACTER, decodeURIComponent);
+    if (path.length > MAX_PATH_LENGTH) break;
+
+    const endpoint = endpoints.get(path);
+    const suffix = rawPath.slice(end);
+    if (endpoint?.isPrefix) match = { endpoint, suffix };
+    else if (endpoint && (suffix === '' || suffix === '/')) match = { endpoint, suffix: '' };
+  }
+  return match;
+}

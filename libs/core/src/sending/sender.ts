@@ -1,0 +1,30 @@
+import type { Tls } from '@webhook-it/contracts';
+import type { UrlOwner } from '../address-guard/index.js';
+import type { Message } from '../messages/index.js';
+
+export const KEPT_RESPONSE_BYTES = 4096;
+
+export interface SendOptions {
+  /** For the whole attempt, from looking up the name to the end of the answer. */
+  timeoutMs: number;
+  owner: UrlOwner;
+  tls?: Tls | null;
+  /** Waits for the answer's body until the deadline. Otherwise a slow body is cut short, as the status decides. */
+  needsBody?: boolean;
+}
+
+/** A receiver's failure is an outcome, not an exception. */
+export type Outcome =
+  | { status: number; body: Buffer; retryAfter?: string; error?: undefined; refused?: undefined }
+  | { status?: undefined; body?: undefined; retryAfter?: undefined; error: string; refused: boolean };
+
+export const isSuccess = ({ status }: Outcome): boolean =>
+  status !== undefined && status >= 200 && status < 300;
+
+export abstract class Sender {
+  /** Never rejects. Follows no redirect, uses no proxy, and keeps the first `KEPT_RESPONSE_BYTES` of the answer. */
+  abstract send(request: Message, options: SendOptions): Promise<Outcome>;
+
+  /** Opens a connection and closes it, sending nothing. */
+  abstract acceptsConnections(hostname: string, port: number): Promise<boolean>;
+}

@@ -1,0 +1,61 @@
+export interface BatcherOptions<Item, Result> {
+  /** Answers with one result per item, in order, or with nothing. */
+  run: (items: Item[]) => Promise<Result[] | void>;
+  concurrency?: number;
+  maxItems?: number;
+  /** A batch stops growing at `max`; a heavier item goes alone. */
+  weight?: { of: (item: Item) => number; max: number };
+}
+
+interface Waiting<Item, Result> {
+  item: Item;
+  resolve: (result: Result) => void;
+  reject: (error: unknown) => void;
+}
+
+/** Items that arrive while a batch is under way share the next one. There is no timer: a lone item goes at once. */
+export class Batcher<Item, Result = void> {
+  private readonly waiting: Waiting<Item, Result>[] = [];
+  private running = 0;
+
+  constructor(private readonly options: BatcherOptions<Item, Result>) {}
+
+  submit(item: Item): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ item, resolve, reject });
+      if (this.waiting.length === 1) this.startIfFree();
+    });
+  }
+
+  private startIfFree(): void {
+    if (this.waiting.length === 0 || this.running >= (this.options.concurrency ?? 1)) return;
+    this.running++;
+    // Lets the rest of this turn of the event loop join the batch.
+    setImmediate(() => void this.runNext());
+  }
+
+  private async runNext(): Promise<void> {
+    const batch = this.waiting.splice(0, this.nextBatchSize());
+    this.startIfFree();
+    try {
+      const results = batch.length > 0 ? await this.options.run(batch.map(({ item }) => item)) : [];
+      batch.forEach(({ resolve }, index) => resolve(results?.[index] as Result));
+    } catch (error) {
+      for (const { reject } of batch) reject(error);
+    }
+    this.running--;
+    this.startIfFree();
+  }
+
+  private nextBatchSize(): number {
+    const { maxItems = Infinity, weight } = this.options;
+    const most = Math.min(maxItems, this.waiting.length);
+    if (!weight) return most;
+
+    let total = 0;
+    const overflow = this.waiting.findIndex(
+      ({ item }, index) => index === most || (total += weight.of(item)) > weight.max,
+    );
+    return overflow === -1 ? most : Math.max(overflow, 1);
+  }
+}

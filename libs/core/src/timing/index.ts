@@ -1,0 +1,3 @@
+export * from './batcher.js';
+export * from './repeater.js';
+export * from './within.js';

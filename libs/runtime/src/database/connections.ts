@@ -1,0 +1,33 @@
+import type { Socket } from 'node:net';
+import pg from 'pg';
+
+export function connectionConfig(url: string): pg.ClientConfig {
+  const types = new pg.TypeOverrides();
+  types.setTypeParser(pg.types.builtins.INT8, Number);
+  return {
+    connectionString: url,
+    application_name: 'webhook-it',
+    connectionTimeoutMillis: 5000,
+    keepAlive: true,
+    types,
+  };
+}
+
+/**
+ * Destroys a borrowed connection that stays silent for `silenceMs`. A link can die without closing,
+ * and then nothing else would fail the query or take the connection out of the pool.
+ */
+export function dropSilentConnections(pool: pg.Pool, silenceMs: number): void {
+  const socketOf = (client: pg.PoolClient): Socket =>
+    (client as unknown as pg.Client).connection.stream as Socket;
+
+  pool.on('connect', (client) => {
+    const socket = socketOf(client);
+    socket.on('timeout', () => socket.destroy(new Error(`PostgreSQL did not answer for ${silenceMs} ms`)));
+    // The query that is running gets the same error; unheard, this one would end the process.
+    client.on('error', () => undefined);
+  });
+  pool.on('acquire', (client) => socketOf(client).setTimeout(silenceMs));
+  pool.on('release', (_error, client) => socketOf(client).setTimeout(0));
+  pool.on('error', () => undefined);
+}

@@ -1,0 +1,43 @@
+import type { Channel } from '@webhook-it/core/database';
+import type { Logger } from '@webhook-it/core/logging';
+import { Repeater } from '@webhook-it/core/timing';
+import pg from 'pg';
+import { connectionConfig } from './connections.js';
+
+/** LISTEN on a connection of its own, which is checked every few seconds and replaced when it fails. */
+export class Subscription {
+  private client?: pg.Client;
+  private readonly keeper: Repeater;
+
+  constructor(
+    private readonly url: string,
+    private readonly channel: Channel,
+    private readonly onIds: (ids: string[]) => void,
+    logger: Logger,
+  ) {
+    const pauseMs = (): number => (this.client ? 3000 : 500);
+    this.keeper = new Repeater(logger, { name: 'listen to PostgreSQL', pauseMs, run: () => this.listen() });
+    this.keeper.start();
+  }
+
+  async close(): Promise<void> {
+    await this.keeper.stop();
+    await this.client?.end();
+  }
+
+  private async listen(): Promise<void> {
+    try {
+      if (!this.client) {
+        this.client = new pg.Client({ ...connectionConfig(this.url), query_timeout: 5000 });
+        this.client.on('error', () => undefined);
+        this.client.on('notification', ({ payload = '' }) => this.onIds(payload.split(',')));
+        await this.client.connect();
+      }
+      await this.client.query(`LISTEN ${this.channel}`);
+    } catch (error) {
+      this.client?.connection.stream.destroy();
+      this.client = undefined;
+      throw error;
+    }
+  }
+}

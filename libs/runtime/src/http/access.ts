@@ -1,0 +1,77 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import {
+  type CanActivate,
+  createParamDecorator,
+  type CustomDecorator,
+  type ExecutionContext,
+  Injectable,
+  SetMetadata,
+} from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import { type Caller, GatewayError, type Role } from '@webhook-it/contracts';
+import { Authenticator, hashKey } from '@webhook-it/core/api-keys';
+import type { FastifyRequest } from 'fastify';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    caller?: Caller;
+  }
+}
+
+export const ACCESS = 'access';
+export type Access = 'public' | readonly Role[];
+
+/** Opens a route to roles besides `admin`. A route that says nothing is for admins alone. */
+export const Allow = (...roles: Role[]): CustomDecorator => SetMetadata(ACCESS, roles);
+export const Public = (): CustomDecorator => SetMetadata(ACCESS, 'public');
+
+export const CurrentCaller = createParamDecorator(
+  (_: unknown, context: ExecutionContext) => context.switchToHttp().getRequest<FastifyRequest>().caller,
+);
+
+export function keyIn(headers: IncomingHttpHeaders): string | undefined {
+  return (
+    headers['x-api-key']?.toString() || /^(?:Bearer|ApiKey) +(.+)$/i.exec(headers.authorization ?? '')?.[1]
+  );
+}
+
+export async function authenticate(
+  authenticator: Authenticator,
+  headers: IncomingHttpHeaders,
+): Promise<Caller> {
+  const key = keyIn(headers);
+  if (!key) throw new GatewayError('unauthenticated', 'An API key is required: send it in X-API-Key');
+  const caller = await authenticator.callerOf(hashKey(key));
+  if (!caller) throw new GatewayError('unauthenticated', 'The API key is not valid');
+  return caller;
+}
+
+export function authorize({ role }: Caller, roles: readonly Role[]): void {
+  if (role === 'admin' || roles.includes(role)) return;
+  throw new GatewayError(
+    'forbidden',
+    `A ${role} key may not do this; it needs the role ${[...roles, 'admin'].join(' or ')}`,
+  );
+}
+
+@Injectable()
+export class AccessGuard implements CanActivate {
+  constructor(
+    private readonly reflector: Reflector,
+    private readonly authenticator: Authenticator,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const access = this.reflector.getAllAndOverride<Access | undefined>(ACCESS, [
+      context.getHandler(),
+      context.getClass(),
+    ]);
+    if (access === 'public') return true;
+
+    const request = context.switchToHttp().getRequest<FastifyRequest>();
+    // A browser session may have named the caller already.
+    request.caller ??= await authenticate(this.authenticator, request.headers);
+    authorize(request.caller, access ?? []);
+    return true;
+  }
+}

@@ -1,0 +1,52 @@
+import { InjectQueue } from '@nestjs/bullmq';
+import { Injectable } from '@nestjs/common';
+import { Database } from '@webhook-it/core/database';
+import { succeedsWithin } from '@webhook-it/core/timing';
+import type { Queue } from 'bullmq';
+import { collectDefaultMetrics, Gauge, register } from 'prom-client';
+import { FORWARDING_QUEUE } from '../queue/index.js';
+import { Settings } from '../settings/index.js';
+
+const CHECK_TIMEOUT_MS = 2000;
+
+/** What every app reports. Each adds its own metrics to prom-client's default registry. */
+@Injectable()
+export class Metrics {
+  constructor(
+    private readonly database: Database,
+    @InjectQueue(FORWARDING_QUEUE) queue: Queue,
+    settings: Settings,
+  ) {
+    collectDefaultMetrics({ eventLoopMonitoringPrecision: 100 });
+    healthGauge('wi_database_up', 'Whether PostgreSQL answers.', () => this.isDatabaseUp());
+    if (!settings.redisUrl) return;
+
+    // One question at a time: while Redis is away, each would stay in its client's queue.
+    let asking: Promise<unknown> | undefined;
+    healthGauge('wi_redis_up', 'Whether Redis answers.', () => {
+      asking ??= queue.getWaitingCount().finally(() => (asking = undefined));
+      return succeedsWithin(CHECK_TIMEOUT_MS, asking);
+    });
+  }
+
+  async isDatabaseUp(): Promise<boolean> {
+    const asked = this.database.rows<{ readOnly: string }>(
+      `SELECT current_setting('transaction_read_only') AS "readOnly"`,
+    );
+    return (await succeedsWithin(CHECK_TIMEOUT_MS, asked)) && (await asked)[0]?.readOnly === 'off';
+  }
+
+  render(): Promise<string> {
+    return register.metrics();
+  }
+}
+
+function healthGauge(name: string, help: string, check: () => Promise<boolean>): Gauge {
+  return new Gauge({
+    name,
+    help,
+    async collect() {
+      this.set(Number(await check()));
+    },
+  });
+}

@@ -1,0 +1,2 @@
+export * from './bull-forwarding-queue.js';
+export * from './queue.module.js';

@@ -1,0 +1,2 @@
+export * from './sender.module.js';
+export * from './undici-sender.js';

@@ -1,0 +1,18 @@
+import { Module } from '@nestjs/common';
+import { AddressGuard } from '@webhook-it/core/address-guard';
+import { Sender } from '@webhook-it/core/sending';
+import { Settings } from '../settings/index.js';
+import { systemResolver, UndiciSender } from './undici-sender.js';
+
+@Module({
+  providers: [
+    {
+      provide: AddressGuard,
+      inject: [Settings],
+      useFactory: (rules: Settings) => new AddressGuard(rules, systemResolver),
+    },
+    { provide: Sender, inject: [AddressGuard], useFactory: (guard: AddressGuard) => new UndiciSender(guard) },
+  ],
+  exports: [AddressGuard, Sender],
+})
+export class SenderModule {}
