@@ -8,7 +8,7 @@ const bodySignature = hmacHeader({ header: 'Linear-Signature' });
 /** The timestamp is inside the body, so a fresh one would change the bytes. */
 export const linearScheme: Scheme = {
   ...bodySignature,
-  summary: 'HMAC-SHA256 of body, which holds the timestamp',
+  summary: 'HMAC-SHA256 of body (with its timestamp)',
   canResign: false,
 
   verify(request, secret) {
