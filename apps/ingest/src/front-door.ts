@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { GatewayError } from '@webhook-it/contracts';
+import { Authenticator } from '@webhook-it/core/api-keys';
 import { Reception } from '@webhook-it/core/events';
 import { causeOf, Logger } from '@webhook-it/core/logging';
 import type { Reply } from '@webhook-it/core/messages';
+import { Publisher } from '@webhook-it/core/publishing';
 import { within } from '@webhook-it/core/timing';
-import { DATABASE_UNAVAILABLE, refusalOf } from '@webhook-it/runtime/http';
+import { authenticate, authorize, DATABASE_UNAVAILABLE, refusalOf } from '@webhook-it/runtime/http';
 import { BodyReader } from './body-reader.js';
 import { IngestMetrics } from './ingest-metrics.js';
 
@@ -29,6 +31,8 @@ export class FrontDoor {
   constructor(
     private readonly bodies: BodyReader,
     private readonly reception: Reception,
+    private readonly publisher: Publisher,
+    private readonly authenticator: Authenticator,
     private readonly metrics: IngestMetrics,
     private readonly logger: Logger,
   ) {}
@@ -54,9 +58,19 @@ export class FrontDoor {
         this.reception.receive({ method, path: path.slice(3), query, headers, body }),
       );
     }
+    if (path === '/events' && method === 'POST') return this.publish(request);
     if (path === '/' && (method === 'GET' || method === 'HEAD'))
       return json(200, { service: 'webhook-it', ok: true });
     throw new GatewayError('not_found', 'invalid route; use /w/<endpoint>');
+  }
+
+  /** The key is checked first, so that a stranger's body takes no memory. */
+  private async publish(request: IncomingMessage): Promise<Reply> {
+    const { headers } = request;
+    authorize(await within(COMMIT_TIMEOUT_MS, authenticate(this.authenticator, headers)), ['publisher']);
+    return this.commit(request, (body) =>
+      this.publisher.publish(body, headers['idempotency-key']?.toString()),
+    );
   }
 
   private commit(request: IncomingMessage, accept: (body: Buffer) => Promise<Reply>): Promise<Reply> {

@@ -10,6 +10,7 @@ export * from './gateway.js';
 export * from './listeners.js';
 export * from './project-file.js';
 export * from './providers.js';
+export * from './publishing.js';
 export * from './replays.js';
 export * from './statistics.js';
 export * from './webhook.js';

@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { accountNameSchema, DEFAULT_ACCOUNT, EVERY_ACCOUNT } from './accounts.js';
+import { eventTypeSchema } from './common.js';
+
+/** The gateway's own events have such types, and no publisher may pass one off. */
+export const RESERVED_TYPE_PREFIX = 'webhook.';
+
+/** The body of `POST /events` on ingest. */
+export const publicationSchema = z.strictObject({
+  type: eventTypeSchema.refine(
+    (type) => !type.startsWith(RESERVED_TYPE_PREFIX),
+    `may not start with '${RESERVED_TYPE_PREFIX}', which is reserved`,
+  ),
+  data: z.unknown().nonoptional().describe('Any JSON value. Receivers get the very bytes that were sent.'),
+  account: z
+    .union([accountNameSchema, z.literal(EVERY_ACCOUNT)], `must be an account's name, or "${EVERY_ACCOUNT}"`)
+    .nullish()
+    .describe(`"${DEFAULT_ACCOUNT}" when left out; "${EVERY_ACCOUNT}" means every account.`),
+});
