@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { HistoryModule } from './history/history.module.js';
+import { ShutdownModule } from './http/index.js';
 import { ListenersModule } from './listeners/listeners.module.js';
 import { QueuesModule } from './queues/queues.module.js';
 import { StatisticsModule } from './statistics/statistics.module.js';
@@ -7,6 +8,14 @@ import { SubscribersModule } from './subscribers/subscribers.module.js';
 import { WebModule } from './web/web.module.js';
 
 @Module({
-  imports: [HistoryModule, ListenersModule, QueuesModule, StatisticsModule, SubscribersModule, WebModule],
+  imports: [
+    ShutdownModule,
+    HistoryModule,
+    ListenersModule,
+    QueuesModule,
+    StatisticsModule,
+    SubscribersModule,
+    WebModule,
+  ],
 })
 export class AdminModule {}

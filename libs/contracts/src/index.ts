@@ -13,4 +13,5 @@ export * from './providers.js';
 export * from './publishing.js';
 export * from './replays.js';
 export * from './statistics.js';
+export * from './validation.js';
 export * from './webhook.js';

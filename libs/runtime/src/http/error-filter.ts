@@ -1,5 +1,11 @@
 import { STATUS_CODES } from 'node:http';
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  HttpException,
+  NotFoundException,
+} from '@nestjs/common';
 import { type ErrorEnvelope, GatewayError, STATUS_OF_ERROR } from '@webhook-it/contracts';
 import { sqlStateOf } from '@webhook-it/core/database';
 import { causeOf, Logger } from '@webhook-it/core/logging';
@@ -36,6 +42,9 @@ export function refusalOf(error: unknown): Refusal | undefined {
     error instanceof HttpException
       ? error.getStatus()
       : (error as { statusCode?: number } | null)?.statusCode;
+  // Nest's own message for an unknown route repeats the query, which may hold a secret.
+  if (error instanceof NotFoundException) return { status: 404, message: 'Unknown route' };
+  if (status === 413) return { status, message: 'body: is over the limit of 1 MiB' };
   if (status !== undefined && status < 500) return { status, message: causeOf(error) };
 
   return OUTAGE_STATE.test(sqlStateOf(error) ?? '') || OUTAGE_MESSAGE.test(causeOf(error))

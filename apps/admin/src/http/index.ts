@@ -1,0 +1,3 @@
+export * from './operation.js';
+export * from './server.js';
+export * from './shutdown.js';
