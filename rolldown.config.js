@@ -4,13 +4,17 @@ import { defineConfig } from 'rolldown';
 const apps = process.env.APP ? [process.env.APP] : ['ingest', 'worker', 'admin', 'cli'];
 const isOwnCode = (id) => id.startsWith('.') || id.startsWith('@webhook-it/') || isAbsolute(id);
 
-// Only the workspace's own code is bundled; packages stay in node_modules.
+/** Only the workspace's own code is bundled; packages stay in node_modules. */
+export const ownCodeOnly = {
+  platform: 'node',
+  tsconfig: './tsconfig.json',
+  external: (id) => !isOwnCode(id) && !id.includes('@oxc-project/runtime'),
+};
+
 export default defineConfig(
   apps.map((app) => ({
+    ...ownCodeOnly,
     input: `apps/${app}/src/main.ts`,
-    platform: 'node',
-    tsconfig: './tsconfig.json',
-    external: (id) => !isOwnCode(id) && !id.includes('@oxc-project/runtime'),
     output: { dir: `dist/${app}`, format: 'esm', keepNames: true, cleanDir: true },
   })),
 );
