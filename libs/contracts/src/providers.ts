@@ -44,3 +44,24 @@ export const providerPresetSchema = z.object({
   options: z.array(z.enum(['verifyToken', 'mode', 'header', 'algorithm', 'encoding', 'prefix'])),
 });
 export type ProviderPreset = z.infer<typeof providerPresetSchema>;
+
+/** Fit for a header and a text column. A provider's type need be no more: GitLab's have spaces. */
+export const PRINTABLE_LABEL = /^[!-~](?:[ -~]{0,253}[!-~])?$/;
+
+export const SAMPLES_ROUTE = '/internal/providers/samples';
+
+/** Asks for a sample signed with an endpoint's stored secret, which never leaves the gateway. */
+export const sampleRequestSchema = z.strictObject({
+  endpoint: z.string(),
+  url: z.url(),
+  type: z.string().regex(PRINTABLE_LABEL).optional(),
+  contentType: z.string().optional(),
+  bodyBase64: z.base64().optional(),
+});
+export type SampleRequest = z.infer<typeof sampleRequestSchema>;
+
+export interface SignedSample {
+  url: string;
+  headers: readonly string[];
+  bodyBase64: string;
+}

@@ -1,5 +1,31 @@
 import type { Command } from 'commander';
+import type { SendOptions } from '../send/options.js';
+
+const EXAMPLES = `
+Examples:
+  wi send stripe --type invoice.paid            a made-up event, signed as the endpoint's provider would
+  wi send stripe event.json                     your own body; - reads standard input
+  wi send shop --provider github --secret s3    to an endpoint with no provider of its own
+  wi send --type order.paid order.json          publish the file, or standard input, as an event's data
+  wi send --type order.paid --account '*' < order.json`;
 
 export function registerSend(program: Command): void {
-  program.command('send').description('post a signed sample event to an endpoint');
+  program
+    .command('send')
+    .description('post a signed sample to an endpoint, or publish an event')
+    .argument('[endpoint]', 'where to post, with any suffix and query; leave it out to publish')
+    .argument('[file]', 'the body, or the data to publish; - is standard input')
+    .option('-t, --type <type>', "the event's type")
+    .option('-f, --file <file>', 'the same as the file argument')
+    .option('--provider <name>', "sign as this provider (default: the endpoint's)")
+    .option('--secret <secret>', "sign with this secret (default: the endpoint's, given an admin key)")
+    .option('--content-type <type>', 'of the file (default: guessed from its content)')
+    .option('--account <name>', "publish to this account, or to every one with '*'")
+    .option('--idempotency-key <key>', 'publish only once for this key')
+    .option('--ingest <url>', "where ingest listens (default: the gateway's public URL)")
+    .option('--json', 'print the outcome as JSON')
+    .addHelpText('after', EXAMPLES)
+    .action(async (endpoint: string | undefined, file: string | undefined, options: SendOptions) =>
+      (await import('../send/index.js')).send(endpoint, file, options),
+    );
 }

@@ -3,5 +3,5 @@ export { providerConfigProblem, showProvider } from './config.js';
 export { bodyRevealsSecret, credentialHeadersOf, maskBodySecrets, maskQuerySecrets } from './credentials.js';
 export { inspect } from './inspect.js';
 export { resign } from './resign.js';
-export { buildSample, guessContentType } from './sample.js';
+export { buildSample, type SampleOrder } from './sample.js';
 export * from './verdict.js';

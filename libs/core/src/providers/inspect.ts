@@ -1,4 +1,4 @@
-import type { ProviderConfig } from '@webhook-it/contracts';
+import { PRINTABLE_LABEL, type ProviderConfig } from '@webhook-it/contracts';
 import type { Message } from '../messages/index.js';
 import { findPreset } from './catalogue.js';
 import { schemeOf, type Preset } from './preset.js';
@@ -8,9 +8,6 @@ import type { Proof, Refusal } from './schemes/scheme.js';
 import type { Verdict } from './verdict.js';
 
 export const DEFAULT_TOLERANCE_SECONDS = 300;
-
-/** Fit for a header and a text column: printable ASCII, with no space at either end. */
-const PLAIN_LABEL = /^[!-~](?:[ -~]{0,253}[!-~])?$/;
 
 interface Authentication {
   /** The secret that matched. */
@@ -76,11 +73,11 @@ function authenticate(
 
 function typeOf(preset: Preset, request: ProviderRequest): string | undefined {
   const type = preset.type?.(request);
-  return type !== undefined && PLAIN_LABEL.test(type) ? type : undefined;
+  return type !== undefined && PRINTABLE_LABEL.test(type) ? type : undefined;
 }
 
 function dedupeIdOf(preset: Preset, request: ProviderRequest): string | undefined {
   const id = preset.id?.(request);
   if (!id) return undefined;
-  return PLAIN_LABEL.test(id) ? id : `sha256:${sha256Hex(Buffer.from(id, 'utf16le'))}`;
+  return PRINTABLE_LABEL.test(id) ? id : `sha256:${sha256Hex(Buffer.from(id, 'utf16le'))}`;
 }

@@ -48,7 +48,7 @@ export interface Preset {
 
   /** For a provider whose signature header alone does not tell it from another. */
   recognise?(request: ProviderRequest): boolean;
-  sample: Sample;
+  sample?: Sample;
 }
 
 export function schemeOf(preset: Preset, config: ProviderConfig = { name: preset.name }): Scheme {

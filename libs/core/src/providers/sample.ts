@@ -1,28 +1,29 @@
 import type { ProviderConfig } from '@webhook-it/contracts';
+import { randomUUID } from 'node:crypto';
 import { replaceHeaders, type Message } from '../messages/index.js';
 import { findPreset } from './catalogue.js';
-import { schemeOf, type Preset, type SampleFacts } from './preset.js';
+import { schemeOf, type Sample, type SampleFacts } from './preset.js';
 import { FORM_TYPE, parseJson, ProviderRequest } from './provider-request.js';
 
 export interface SampleOrder {
   /** The endpoint's public URL. */
   url: string;
-  /** New for each sample, or the endpoint drops it as a repeat. */
-  id: string;
   nowMs: number;
+  /** A new one by default, so that the endpoint does not drop the sample as a repeat. */
+  id?: string;
   type?: string;
   /** Sent in place of the made-up body. */
   body?: Buffer;
   contentType?: string;
 }
 
-/** A request as the provider would send it, signed if `config` has a secret that can sign. */
-export function buildSample(config: ProviderConfig, order: SampleOrder): Message {
-  const preset = findPreset(config.name);
-  if (!preset) throw new Error(`unknown provider '${config.name}'`);
+const PLAIN_SAMPLE: Sample = { defaultType: 'sample', body: ({ id, type }) => ({ id, type }) };
 
-  const unsigned = unsignedSample(preset, order);
-  if (!config.secret) return unsigned;
+/** A request as the provider would send it, signed if `config` has a secret. */
+export function buildSample(config: ProviderConfig | undefined, order: SampleOrder): Message {
+  const preset = config && findPreset(config.name);
+  const unsigned = unsignedSample(preset?.sample ?? PLAIN_SAMPLE, order);
+  if (!preset || !config.secret) return unsigned;
 
   const scheme = schemeOf(preset, config);
   const signer = { secret: config.secret, nowMs: order.nowMs };
@@ -31,8 +32,12 @@ export function buildSample(config: ProviderConfig, order: SampleOrder): Message
   return { ...message, headers: replaceHeaders(message.headers, proof) };
 }
 
-function unsignedSample({ sample }: Preset, order: SampleOrder): Message {
-  const facts: SampleFacts = { type: order.type ?? sample.defaultType, id: order.id, nowMs: order.nowMs };
+function unsignedSample(sample: Sample, order: SampleOrder): Message {
+  const facts: SampleFacts = {
+    type: order.type ?? sample.defaultType,
+    id: order.id ?? randomUUID(),
+    nowMs: order.nowMs,
+  };
   const body = order.body ?? encode(sample.body(facts));
   const headers = { 'Content-Type': order.contentType ?? guessContentType(body), ...sample.headers?.(facts) };
   return { method: 'POST', url: order.url, headers: Object.entries(headers).flat(), body };
@@ -42,7 +47,7 @@ function encode(body: unknown): Buffer {
   return Buffer.from(body instanceof URLSearchParams ? body.toString() : JSON.stringify(body));
 }
 
-export function guessContentType(body: Buffer): string {
+function guessContentType(body: Buffer): string {
   const text = body.toString();
   if (parseJson(text.replace(/^\uFEFF/, '')) !== undefined) return 'application/json';
   return /^[\w.%+[\]-]+=\S*\s?$/.test(text) ? FORM_TYPE : 'application/octet-stream';

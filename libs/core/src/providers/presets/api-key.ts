@@ -10,5 +10,4 @@ export const apiKey: Preset = {
   options: { header: 'optional' },
   scheme: ({ header = 'X-API-Key' }) => tokenHeader(header),
   recognise: () => false,
-  sample: { defaultType: 'sample', body: ({ type, id }) => ({ id, type }) },
 };

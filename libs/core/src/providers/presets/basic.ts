@@ -9,5 +9,4 @@ export const basic: Preset = {
     'Give the sender the same user name and password, usually inside the URL: https://user:password@host/w/path.',
   scheme: basicAuthScheme,
   recognise: () => false,
-  sample: { defaultType: 'sample', body: ({ type, id }) => ({ id, type }) },
 };

@@ -11,5 +11,4 @@ export const hmac: Preset = {
   scheme: ({ header = 'X-Signature', algorithm, encoding, prefix }) =>
     hmacHeader({ header, algorithm, encoding, prefix }),
   recognise: () => false,
-  sample: { defaultType: 'sample', body: ({ type, id }) => ({ id, type }) },
 };

@@ -1,4 +1,5 @@
 import { createPrivateKey, createPublicKey, sign, verify, type KeyObject } from 'node:crypto';
+import { GatewayError } from '@webhook-it/contracts';
 import type { ProviderRequest } from '../provider-request.js';
 import { MISMATCH, missingHeader, type Scheme } from './scheme.js';
 import { formatTimestamp, timestampIn } from './timestamps.js';
@@ -76,7 +77,11 @@ export function publicKey({ keyType, header, timestampHeader }: PublicKeyOptions
     // Only a sample is ever signed, with the private half of a key pair that the user made.
     sign(request, { secret, nowMs }) {
       const key = importKey(() => createPrivateKey(secret));
-      if (!key) return [];
+      if (!key)
+        throw new GatewayError(
+          'invalid',
+          `only an ${title} private key can sign this: make a key pair, give the endpoint its public half, and pass the private half in PEM as --secret`,
+        );
       const time = formatTimestamp(nowMs);
       return [timestampHeader, time, header, sign(digest, contentOf(request, time), key).toString(encoding)];
     },

@@ -1,0 +1,81 @@
+import { statSync } from 'node:fs';
+import { eventTypeSchema, PRINTABLE_LABEL, targetUrlProblem } from '@webhook-it/contracts';
+import { CommandError } from '../failure.js';
+
+export const STANDARD_INPUT = '-';
+
+export interface SendOptions {
+  type?: string;
+  file?: string;
+  provider?: string;
+  secret?: string;
+  contentType?: string;
+  account?: string;
+  idempotencyKey?: string;
+  ingest?: string;
+  json?: boolean;
+}
+
+export type SampleOptions = SendOptions & { endpoint: string };
+export type PublishOptions = SendOptions & { endpoint?: undefined; type: string; file: string };
+
+const FOR_SAMPLES = { provider: '--provider', secret: '--secret', contentType: '--content-type' };
+const FOR_PUBLISHING = { account: '--account', idempotencyKey: '--idempotency-key' };
+const SENT_AS_HEADERS = {
+  type: '--type',
+  contentType: '--content-type',
+  idempotencyKey: '--idempotency-key',
+};
+
+/** Tells the command's two forms apart, and refuses an option that the chosen one would ignore. */
+export function chooseForm(
+  first: string | undefined,
+  second: string | undefined,
+  options: SendOptions,
+): SampleOptions | PublishOptions {
+  const firstIsData = second === undefined && options.file === undefined && namesData(first, options);
+  const [endpoint, fileArgument] = firstIsData ? [undefined, first] : [first, second];
+  if (fileArgument !== undefined && options.file !== undefined) throw new CommandError('give the file once');
+  const file = fileArgument ?? options.file;
+
+  const urlProblem = options.ingest === undefined ? undefined : targetUrlProblem(options.ingest);
+  if (urlProblem) throw new CommandError(`--ingest ${urlProblem}`);
+  const unfit = findFlag(SENT_AS_HEADERS, options, (value) => !PRINTABLE_LABEL.test(value));
+  if (unfit) throw new CommandError(`${unfit} must be 1 to 255 printable ASCII characters`);
+
+  if (endpoint !== undefined) {
+    const stray = findFlag(FOR_PUBLISHING, options);
+    if (stray) throw new CommandError(`${stray} is for publishing, which takes no endpoint`);
+    if (options.secret === '') throw new CommandError('--secret is empty');
+    return { ...options, endpoint, file };
+  }
+
+  const stray = findFlag(FOR_SAMPLES, options);
+  if (stray) throw new CommandError(`${stray} needs an endpoint: wi send <endpoint> ${stray} …`);
+  if (options.type === undefined) {
+    throw new CommandError(
+      'name an endpoint to post a sample to, or a --type to publish; see wi send --help',
+    );
+  }
+  const typeProblem = eventTypeSchema.safeParse(options.type).error?.issues[0]?.message;
+  if (typeProblem) throw new CommandError(`--type ${typeProblem}`);
+  return { ...options, type: options.type, file: file ?? STANDARD_INPUT };
+}
+
+/** A lone argument is an endpoint, unless the options ask to publish or it is a file beside `--type`. */
+function namesData(argument: string | undefined, options: SendOptions): boolean {
+  if (argument === undefined || findFlag(FOR_SAMPLES, options)) return false;
+  if (argument === STANDARD_INPUT || findFlag(FOR_PUBLISHING, options)) return true;
+  return options.type !== undefined && statSync(argument, { throwIfNoEntry: false })?.isDirectory() === false;
+}
+
+function findFlag(
+  flags: Record<string, string>,
+  options: SendOptions,
+  test: (value: string) => boolean = () => true,
+): string | undefined {
+  return Object.entries(flags).find(([name]) => {
+    const value = options[name as keyof SendOptions];
+    return typeof value === 'string' && test(value);
+  })?.[1];
+}
