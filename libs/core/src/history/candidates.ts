@@ -1,0 +1,99 @@
+import type { DeliveryStatus, EventStatus } from '@webhook-it/contracts';
+import type { Sql } from '../database/index.js';
+import { inRange } from './conditions.js';
+import type { Criteria, IdRange } from './criteria.js';
+import { allOf, Parameters } from './statement.js';
+
+/** A stretch of one index, which lists event ids in order. */
+interface Stretch {
+  table: 'events' | 'deliveries';
+  /** The index's first column, when that is not the event's id. */
+  key?: { column: string; value: string; type: string };
+  /** What makes the index partial. */
+  only?: string;
+}
+
+/** Stretches that together list every event that one filter matches, and perhaps others. */
+type Source = Stretch[];
+
+export interface Candidates {
+  /** In the order asked for. Every match up to the last of them is among them. */
+  ids: string[];
+  /** Nothing in the range lies beyond them. */
+  isLast: boolean;
+}
+
+export type Order = 'ASC' | 'DESC';
+
+const ofEvents = (column: string, value: string): Stretch => ({
+  table: 'events',
+  key: { column, value, type: 'text' },
+});
+
+const ofRecipient = (value: string): Stretch => ({
+  table: 'deliveries',
+  key: { column: 'destination_id', value, type: 'uuid' },
+});
+
+const ofStatus = (value: DeliveryStatus): Stretch => ({
+  table: 'deliveries',
+  key: { column: 'status', value, type: 'delivery_status' },
+  only: 'NOT for_listener',
+});
+
+const BY_STATUS: Record<EventStatus, Source> = {
+  pending: [ofStatus('pending')],
+  delivered: [ofStatus('delivered')],
+  failed: [ofStatus('failed')],
+  stored: [ofStatus('cancelled'), { table: 'events', only: 'unrouted AND rejection IS NULL' }],
+  rejected: [{ table: 'events', only: 'rejection IS NOT NULL' }],
+};
+
+function sourcesFor({ endpoint, type, account, recipientIds, status }: Criteria): Source[] {
+  const sources: Source[] = [];
+  if (status) sources.push(BY_STATUS[status]);
+  if (endpoint) sources.push([ofEvents('endpoint', endpoint)]);
+  if (type) sources.push([ofEvents('type', type)]);
+  if (recipientIds) sources.push(recipientIds.map(ofRecipient));
+  if (account) sources.push([ofEvents('account', account.name), ...account.destinationIds.map(ofRecipient)]);
+  return sources.length > 0 ? sources : [[{ table: 'events' }]];
+}
+
+/**
+ * The next events that may match. Each filter's index is read for `count` entries, and the one that gets furthest
+ * wins: it is the most selective in this part of history, which no statistics could have told.
+ */
+export async function nextCandidates(
+  sql: Sql,
+  criteria: Criteria,
+  order: Order,
+  count: number,
+): Promise<Candidates> {
+  let furthest: string[] = [];
+  for (const source of sourcesFor(criteria)) {
+    const ids = await read(sql, source, criteria.range, order, count);
+    if (ids.length < count) return { ids: [...new Set(ids)], isLast: true };
+
+    const [end, bestEnd] = [ids.at(-1)!, furthest.at(-1)];
+    if (bestEnd === undefined || (order === 'ASC' ? end > bestEnd : end < bestEnd)) furthest = ids;
+  }
+  return { ids: [...new Set(furthest)], isLast: false };
+}
+
+async function read(sql: Sql, source: Source, range: IdRange, order: Order, count: number): Promise<string[]> {
+  if (source.length === 0) return [];
+  const parameters = new Parameters();
+
+  const selects = source.map(({ table, key, only }) => {
+    const id = table === 'events' ? 'id' : 'event_id';
+    // With a plain `=`, any index on the id would give this order, and the planner may pick one that skips nothing.
+    const isKey = key && `${key.column} = ANY (${parameters.add([key.value], `${key.type}[]`)})`;
+    return `(SELECT ${id} AS id FROM ${table} WHERE ${allOf([isKey, only, inRange(id, range, parameters)])}
+             ORDER BY ${key ? `${key.column} ${order},` : ''} ${id} ${order} LIMIT ${count})`;
+  });
+  const rows = await sql.rows<{ id: string }>(
+    `SELECT id FROM (${selects.join(' UNION ALL ')}) AS listed ORDER BY id ${order} LIMIT ${count}`,
+    parameters.values,
+  );
+  return rows.map(({ id }) => id);
+}

@@ -1,0 +1,137 @@
+import { Injectable } from '@nestjs/common';
+import type { DeliveryStatus, EventFilter, EventStatus } from '@webhook-it/contracts';
+import { Database, type Sql } from '../database/index.js';
+import { STATUS_OF_DELIVERIES } from './conditions.js';
+import { resolveFilter } from './criteria.js';
+import { type Found, search, type SearchLimits } from './search.js';
+import { byIndexes } from './statement.js';
+
+export interface EventRow {
+  id: string;
+  endpoint: string | null;
+  account: string | null;
+  type: string | null;
+  method: string;
+  suffix: string;
+  query: string;
+  headers: Buffer;
+  size: number;
+  receivedAt: Date;
+  rejection: string | null;
+  duplicates: number;
+  status: EventStatus;
+  attemptCount: number;
+  nextAttemptAt: Date | null;
+}
+
+export interface AttemptRow {
+  number: number;
+  startedAt: string;
+  durationMs: number;
+  responseStatus: number | null;
+  responseBase64: string | null;
+  error: string | null;
+}
+
+export interface DeliveryRow {
+  id: number;
+  recipientId: string;
+  /** Null once a listener has been dropped. */
+  recipientName: string | null;
+  forListener: boolean;
+  status: DeliveryStatus;
+  retryAt: Date | null;
+  reason: string | null;
+  attempts: AttemptRow[];
+}
+
+@Injectable()
+export class HistoryRepository {
+  constructor(private readonly database: Database) {}
+
+  /** The newest events that match, below the id `before`. */
+  async find(
+    filter: EventFilter,
+    before: string | undefined,
+    limits: SearchLimits,
+  ): Promise<Found & { events: EventRow[] }> {
+    const criteria = await resolveFilter(this.database, filter);
+    const { range } = criteria;
+    if (before && (!range.before || before < range.before)) range.before = before;
+
+    return byIndexes(this.database, async (sql) => {
+      const found = await search(sql, criteria, limits);
+      const events = await this.events(found.ids, sql);
+      // An event may have moved on since the search saw it.
+      return { ...found, events: events.filter(({ status }) => status === (filter.status ?? status)) };
+    });
+  }
+
+  /** Newest first. */
+  events(ids: string[], sql: Sql): Promise<EventRow[]> {
+    return sql.rows(
+      `SELECT id, endpoint, account, type, method, suffix, query, headers, size, received_at AS "receivedAt",
+              rejection, duplicates, progress.*
+       FROM events AS event, LATERAL (
+         SELECT ${STATUS_OF_DELIVERIES} AS status,
+                coalesce(sum(attempt_count) FILTER (WHERE NOT for_listener), 0) AS "attemptCount",
+                min(retry_at) FILTER (WHERE NOT for_listener AND status = 'pending') AS "nextAttemptAt"
+         FROM deliveries AS delivery WHERE event_id = event.id
+       ) AS progress
+       WHERE id = ANY ($1) ORDER BY id DESC`,
+      [ids],
+    );
+  }
+
+  /** Read in one snapshot, so that the event's status agrees with its deliveries. */
+  detail(id: string): Promise<{ event?: EventRow; deliveries: DeliveryRow[] }> {
+    return this.database.transaction(async (sql) => {
+      await sql.rows('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
+      const [event] = await this.events([id], sql);
+      const deliveries = await sql.rows<DeliveryRow>(
+        `SELECT id, destination_id AS "recipientId", for_listener AS "forListener", status, retry_at AS "retryAt", reason,
+                coalesce((SELECT name FROM destinations WHERE id = destination_id),
+                         (SELECT name FROM listeners WHERE id = destination_id)) AS "recipientName",
+                (SELECT coalesce(json_agg(json_build_object(
+                   'number', number, 'startedAt', started_at, 'durationMs', duration_ms, 'error', error,
+                   'responseStatus', response_status, 'responseBase64', encode(response_body, 'base64')
+                 ) ORDER BY number), '[]') FROM attempts WHERE delivery_id = delivery.id) AS attempts
+         FROM deliveries AS delivery WHERE event_id = $1 ORDER BY id`,
+        [id],
+      );
+      return { event, deliveries };
+    });
+  }
+
+  /** Says whether there was such an event. */
+  erase(id: string): Promise<boolean> {
+    return this.database.transaction(async (sql) => (await deleteEvents(sql, [id])) > 0);
+  }
+
+  /** The status that the delivery has afterwards. */
+  async cancel(deliveryId: number, reason: string): Promise<DeliveryStatus | undefined> {
+    await this.database.rows(
+      `UPDATE deliveries SET status = 'cancelled', reason = $2, retry_at = NULL WHERE id = $1 AND status = 'pending'`,
+      [deliveryId, reason],
+    );
+    const [delivery] = await this.database.rows<{ status: DeliveryStatus }>(
+      'SELECT status FROM deliveries WHERE id = $1',
+      [deliveryId],
+    );
+    return delivery?.status;
+  }
+}
+
+/**
+ * Deletes events with all that hangs on them, and counts them. Each statement waits for whoever is adding to its
+ * rows, a replay or a worker, so the next one sees what they added and leaves no orphan.
+ */
+export async function deleteEvents(transaction: Sql, ids: string[]): Promise<number> {
+  const events = await transaction.rows('DELETE FROM events WHERE id = ANY ($1) RETURNING true', [ids]);
+  const deliveries = await transaction.rows<{ id: number }>(
+    'DELETE FROM deliveries WHERE event_id = ANY ($1) RETURNING id',
+    [ids],
+  );
+  await transaction.rows('DELETE FROM attempts WHERE delivery_id = ANY ($1)', [deliveries.map(({ id }) => id)]);
+  return events.length;
+}
