@@ -44,7 +44,7 @@ export async function withIngest(
 
   console.error('note: no gateway is running, so one is started for this command');
   // Nobody else will call it, and the usual ports may be taken.
-  const environment = { ...localEnvironment(), WI_INGEST_PORT: '0', WI_ADMIN_PORT: '0', WI_WORKER_PORT: '0' };
+  const environment = { ...localEnvironment(), WI_INGEST_PORT: 0, WI_ADMIN_PORT: 0, WI_WORKER_PORT: 0 };
   const {
     adminUrl,
     adminKey: apiKey,
