@@ -1,6 +1,11 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { registerApply } from './commands/apply.js';
+import { registerDestinations } from './commands/destinations.js';
+import { registerEndpoints } from './commands/endpoints.js';
+import { registerEvents } from './commands/events.js';
+import { registerGatewayCommands } from './commands/gateway.js';
+import { registerKeys } from './commands/keys.js';
 import { registerListen } from './commands/listen.js';
 import { registerSend } from './commands/send.js';
 import { registerServe } from './commands/serve.js';
@@ -31,8 +36,13 @@ export function createProgram(): Command {
 
   registerServe(program);
   registerApply(program);
+  registerEndpoints(program);
+  registerDestinations(program);
+  registerEvents(program);
   registerSend(program);
   registerListen(program);
+  registerKeys(program);
+  registerGatewayCommands(program);
 
   // Only a bare `wi` has an action, so that a mistyped command gets a suggestion instead of the dashboard.
   if (process.argv.length <= 2) {

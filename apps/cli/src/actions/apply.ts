@@ -2,6 +2,7 @@ import { readEnvironment } from '@webhook-it/runtime/settings';
 import { withGateway } from '../connection.js';
 import { CommandError } from '../failure.js';
 import { printable } from '../output/printable.js';
+import { warn } from '../output/table.js';
 import { formatPlan, requireProjectFile } from '../project/index.js';
 
 export interface ApplyOptions {
@@ -34,5 +35,5 @@ export async function apply({ dryRun = false, remote = false }: ApplyOptions): P
       : "run 'wi' to open the dashboard and start the daemon.",
   ];
   console.log(lines.join('\n'));
-  for (const warning of plan.warnings) console.error(`warning: ${printable(warning)}`);
+  plan.warnings.forEach(warn);
 }

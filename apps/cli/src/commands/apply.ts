@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import type { ApplyOptions } from '../actions/apply.js';
+import { lazyActions } from './declare.js';
+
+const action = lazyActions(() => import('../actions/apply.js'));
 
 export function registerApply(program: Command): void {
   program
@@ -7,5 +9,5 @@ export function registerApply(program: Command): void {
     .description('create and update the endpoints in .webhook-it.json')
     .option('--dry-run', 'show the changes without making them')
     .option('--remote', 'apply to the gateway at WI_URL instead of the local one')
-    .action(async (options: ApplyOptions) => (await import('../actions/apply.js')).apply(options));
+    .action(action('apply'));
 }

@@ -1,5 +1,7 @@
 import { Argument, type Command } from 'commander';
-import type { AppName } from '@webhook-it/runtime/settings';
+import { lazyActions } from './declare.js';
+
+const action = lazyActions(() => import('../actions/serve.js'));
 
 export function registerServe(program: Command): void {
   program
@@ -7,9 +9,7 @@ export function registerServe(program: Command): void {
     .description('run the gateway, or one of its apps')
     .addArgument(new Argument('[app]', 'run only this app').choices(['ingest', 'worker', 'admin']))
     .option('--tunnel', 'put your ngrok agent in front of ingest')
-    .action(async (app: AppName | undefined, options: { tunnel?: boolean }) =>
-      (await import('../actions/serve.js')).serve(app, options),
-    );
+    .action(action('serve'));
 
   program
     .command('keep-postgres <home>', { hidden: true })

@@ -1,0 +1,49 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+type Action = (...inputs: never[]) => Promise<void>;
+
+/** Actions by name from a module that is loaded only when one of them runs. */
+export function lazyActions<Name extends string>(
+  load: () => Promise<Record<Name, Action>>,
+): (name: Name) => Action {
+  return (name) =>
+    async (...inputs) =>
+      (await load())[name](...inputs);
+}
+
+export const jsonOption = (): Option => new Option('--json', 'print JSON');
+
+export const unsetOption = (example: string): Option =>
+  new Option('--unset <field>', `clear a field, such as ${example}; repeatable`).argParser(repeated);
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function commaSeparated(text: string): string[] {
+  return text.split(',').flatMap((item) => item.trim() || []);
+}
+
+export function numeric(text: string): number {
+  if (!/^\d*\.?\d+$/.test(text)) throw new InvalidArgumentError('It must be a number.');
+  return Number(text);
+}
+
+export function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');
+  return Number(text);
+}
+
+/** The subcommand that runs when none is named: `wi keys` is `wi keys list`. */
+export function listCommand(parent: Command, description: string): Command {
+  const list = parent.command('list', { isDefault: true }).alias('ls').addOption(jsonOption());
+  parent.addHelpText('after', () => `\n${list.helpInformation()}`);
+  // A mistyped subcommand would otherwise be reported as an argument of `list`.
+  return list
+    .description(`${description} (the default)`)
+    .allowExcessArguments()
+    .hook('preAction', ({ args: [word] }) => {
+      const names = parent.commands.map((command) => command.name()).join(', ');
+      if (word) parent.error(`error: unknown command '${word}'; 'wi ${parent.name()}' has ${names}`);
+    });
+}

@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { jsonOption, lazyActions, listCommand } from './declare.js';
+
+const action = lazyActions(() => import('../actions/keys.js'));
+
+export function registerKeys(program: Command): void {
+  const keys = program.command('keys').description('list, create and revoke API keys');
+
+  listCommand(keys, 'list the keys').action(action('list'));
+  keys
+    .command('create <name>')
+    .alias('add')
+    .description('create a key and print it, this once')
+    .requiredOption('--role <role>', 'admin, developer, viewer, publisher or subscriber')
+    .option('--account <name>', "a subscriber's account, created if need be")
+    .addOption(jsonOption())
+    .action(action('create'));
+  keys
+    .command('revoke <id-or-name>')
+    .aliases(['remove', 'rm', 'delete'])
+    .description('revoke a key')
+    .action(action('revoke'));
+}

@@ -1,0 +1,86 @@
+import type { Attempt, Delivery, EventDetail, EventSummary } from '@webhook-it/contracts';
+import { printable } from './printable.js';
+import { alignRows, type Columns, formatFields, localTime } from './table.js';
+
+const clip = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length - 1)}…` : text;
+
+function requestOf({ method, endpoint, suffix, account }: EventSummary): string {
+  return endpoint === null ? `published${account ? ` to ${account}` : ''}` : `${method} ${endpoint}${suffix}`;
+}
+
+export const EVENT_COLUMNS: Columns<EventSummary> = {
+  RECEIVED: (event) => localTime(event.receivedAt),
+  ID: (event) => event.id,
+  STATUS: (event) => event.status,
+  TRIES: (event) => event.attemptCount,
+  REQUEST: (event) => clip(requestOf(event), 60),
+  TYPE: (event) => event.type && clip(event.type, 40),
+};
+
+/** One line of a stream, whose columns cannot be measured beforehand. */
+export function formatEventLine(event: EventSummary): string {
+  const note =
+    event.reason ??
+    (event.nextAttemptAt && event.attemptCount > 0 && `retry at ${localTime(event.nextAttemptAt)}`);
+  const cells = [
+    localTime(event.receivedAt),
+    event.id,
+    event.status.padEnd(9),
+    requestOf(event),
+    event.type,
+    note,
+  ];
+  return printable(cells.filter(Boolean).join('  '));
+}
+
+export function describeOutcome({ responseStatus, responseBody, error, durationMs }: Attempt): string {
+  const answer = responseStatus === null ? error : `answered ${responseStatus}`;
+  return `${answer} (${Math.round(durationMs)} ms)${responseBody ? `  ${clip(responseBody.trim(), 200)}` : ''}`;
+}
+
+export function formatEvent(event: EventDetail): string {
+  const summary = formatFields({
+    event: event.id,
+    status: event.reason ? `${event.status}: ${event.reason}` : event.status,
+    received: localTime(event.receivedAt),
+    request: requestOf(event) + (event.query && `?${event.query}`),
+    type: event.type,
+    body: `${event.size} bytes ('wi events body ${event.id}')`,
+    duplicates: event.duplicates || null,
+    hint:
+      event.suggestedProvider &&
+      `to verify these: wi endpoints set ${event.endpoint} --provider ${event.suggestedProvider} --secret -`,
+  });
+  const headers = event.headers.map(([name, value]) => printable(`  ${name}: ${value}`));
+  return [
+    summary,
+    ...(headers.length > 0 ? ['', 'headers', ...headers] : []),
+    ...event.deliveries.flatMap(deliveryLines),
+  ].join('\n');
+}
+
+function deliveryLines({
+  id,
+  destination,
+  listener,
+  status,
+  reason,
+  nextAttemptAt,
+  attempts,
+}: Delivery): string[] {
+  const note = reason ?? (nextAttemptAt && `next attempt ${localTime(nextAttemptAt)}`);
+  return [
+    '',
+    printable(
+      `to ${listener ? 'the listener ' : ''}${destination}: ${status}${note ? `, ${note}` : ''} (${id})`,
+    ),
+    ...alignRows(
+      attempts.map((attempt) => [
+        `  ${attempt.number}`,
+        localTime(attempt.startedAt),
+        describeOutcome(attempt),
+      ]),
+    ),
+  ];
+}
