@@ -1,9 +1,7 @@
 import type { DestinationQueue, Listener } from '@webhook-it/contracts';
-import { readEnvironment } from '@webhook-it/runtime/settings';
 import ms from 'ms';
 import { attach, type GatewayConnection, withGateway } from '../connection.js';
 import { CommandError } from '../failure.js';
-import { printable } from '../output/printable.js';
 import {
   type Columns,
   formatFields,
@@ -93,15 +91,6 @@ export async function openDashboard(options: { print?: boolean }): Promise<void>
     (opener) => opener.on('error', () => undefined),
     () => undefined,
   );
-}
-
-export async function migrate(): Promise<void> {
-  const { WI_DATABASE_URL: databaseUrl } = readEnvironment();
-  // Every app migrates before it listens, so one that answers has an up-to-date database.
-  const { version } = await withGateway(({ client }) => client.gateway.info(), {
-    local: Boolean(databaseUrl),
-  });
-  console.log(printable(`the database is up to date for webhook-it ${version}`));
 }
 
 function stateOf({ kind, running }: GatewayConnection): string {

@@ -5,10 +5,10 @@ type Action = (...inputs: never[]) => Promise<void>;
 /** Actions by name from a module that is loaded only when one of them runs. */
 export function lazyActions<Name extends string>(
   load: () => Promise<Record<Name, Action>>,
-): (name: Name) => Action {
+): (name: Name) => (...inputs: unknown[]) => Promise<void> {
   return (name) =>
     async (...inputs) =>
-      (await load())[name](...inputs);
+      (await load())[name](...(inputs as never[]));
 }
 
 export const jsonOption = (): Option => new Option('--json', 'print JSON');

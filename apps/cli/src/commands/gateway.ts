@@ -16,5 +16,8 @@ export function registerGatewayCommands(program: Command): void {
     .option('--print', 'only print the one-time link')
     .action(action('openDashboard'));
 
-  program.command('migrate').description("bring the database's schema up to date").action(action('migrate'));
+  program
+    .command('migrate')
+    .description("bring the database's schema up to date")
+    .action(async () => (await import('../actions/migrate.js')).migrate());
 }
