@@ -7,17 +7,20 @@ export type EventStatus = z.infer<typeof eventStatusSchema>;
 export const deliveryStatusSchema = z.enum(['pending', 'delivered', 'failed', 'cancelled']);
 export type DeliveryStatus = z.infer<typeof deliveryStatusSchema>;
 
-const momentSchema = z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 time');
+const momentSchema = z.union(
+  [z.iso.datetime({ offset: true }), z.iso.date()],
+  'must be an ISO 8601 time, such as 2026-03-09T10:00:00Z',
+);
 
 export const eventFilterSchema = z.strictObject({
   endpoint: textSchema.min(1).optional(),
-  destination: textSchema.min(1).optional(),
-  account: textSchema.min(1).optional(),
+  destination: textSchema.min(1).optional().describe('A name or an id.'),
+  account: textSchema.min(1).optional().describe('With the broadcasts that were owed to it.'),
   type: textSchema.min(1).optional(),
   status: eventStatusSchema.optional(),
-  since: momentSchema.optional(),
-  until: momentSchema.optional(),
-  q: textSchema.min(1).max(1000).optional().describe('Text in the body.'),
+  since: momentSchema.optional().describe('Received at this time or later.'),
+  until: momentSchema.optional().describe('Received before this time.'),
+  q: textSchema.min(1).max(1000).optional().describe('Text in the body, case-sensitive.'),
 });
 export type EventFilter = z.infer<typeof eventFilterSchema>;
 
@@ -73,7 +76,9 @@ export const eventPageSchema = pageOf(eventSummarySchema).extend({
 export type EventPage = z.infer<typeof eventPageSchema>;
 
 export const eventDetailSchema = eventSummarySchema.extend({
-  headers: z.array(z.tuple([z.string(), z.string()])),
+  headers: z
+    .array(z.tuple([z.string(), z.string()]))
+    .describe('One character per byte. Credentials are masked.'),
   deliveries: z.array(deliverySchema),
 });
 export type EventDetail = z.infer<typeof eventDetailSchema>;

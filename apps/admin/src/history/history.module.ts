@@ -1,4 +1,9 @@
 import { Module } from '@nestjs/common';
+import { EventPresenter, HistoryRepository, HistoryService } from '@webhook-it/core/history';
+import { EventsController } from './events.controller.js';
 
-@Module({})
+@Module({
+  controllers: [EventsController],
+  providers: [EventPresenter, HistoryRepository, HistoryService],
+})
 export class HistoryModule {}

@@ -80,7 +80,13 @@ export async function nextCandidates(
   return { ids: [...new Set(furthest)], isLast: false };
 }
 
-async function read(sql: Sql, source: Source, range: IdRange, order: Order, count: number): Promise<string[]> {
+async function read(
+  sql: Sql,
+  source: Source,
+  range: IdRange,
+  order: Order,
+  count: number,
+): Promise<string[]> {
   if (source.length === 0) return [];
   const parameters = new Parameters();
 

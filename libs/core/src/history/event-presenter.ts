@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { Injectable } from '@nestjs/common';
 import { type Delivery, type EventDetail, type EventSummary, MASK } from '@webhook-it/contracts';
 import { showDeliveryId, showEventId } from '../database/index.js';
@@ -7,12 +6,6 @@ import { credentialHeadersOf, maskQuerySecrets, suggestProvider } from '../provi
 import { type ActiveEndpoint, Configuration } from '../routing/index.js';
 import type { DeliveryRow, EventRow } from './history.repository.js';
 import { isCredentialHeader, maskEchoes } from './masking.js';
-
-/** What was stored one character per byte, as the text that its sender meant. */
-function readable(stored: string): string {
-  const bytes = Buffer.from(stored, 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : stored;
-}
 
 /** Turns rows into answers, which hold no credentials. */
 @Injectable()
@@ -29,8 +22,8 @@ export class EventPresenter {
       account,
       type,
       method,
-      suffix: readable(event.suffix),
-      query: maskQuerySecrets(readable(event.query.slice(1))),
+      suffix: event.suffix,
+      query: maskQuerySecrets(event.query.slice(1)),
       size,
       receivedAt: event.receivedAt.toISOString(),
       status,
@@ -44,7 +37,7 @@ export class EventPresenter {
 
   detail(event: EventRow, deliveries: DeliveryRow[]): EventDetail {
     const known = credentialHeadersOf(this.endpointOf(event)?.provider);
-    const headers = headerPairs(decodeHeaders(event.headers).map(readable));
+    const headers = headerPairs(decodeHeaders(event.headers));
     const credentials = headers.filter(([name]) => isCredentialHeader(name, known)).map(([, value]) => value);
     return {
       ...this.summary(event),
@@ -69,7 +62,7 @@ export class EventPresenter {
         responseStatus: attempt.responseStatus,
         responseBody:
           attempt.responseBase64 &&
-          maskEchoes(Buffer.from(attempt.responseBase64, 'base64').toString(), credentials),
+          maskEchoes(Buffer.from(attempt.responseBase64, 'base64'), credentials).toString(),
         error: attempt.error,
       })),
     };
@@ -78,7 +71,7 @@ export class EventPresenter {
   private headerValuesAddedFor(destinationId: string): string[] {
     const destination = this.configuration.destinationsById.get(destinationId);
     if (!destination?.policy.sealedUrl || !destination.policy.sealedSecret) return [];
-    return headerPairs(destination.addedHeaders).map(([, value]) => readable(value));
+    return headerPairs(destination.addedHeaders).map(([, value]) => value);
   }
 
   private endpointOf({ endpoint }: EventRow): ActiveEndpoint | undefined {

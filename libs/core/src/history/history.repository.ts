@@ -132,6 +132,8 @@ export async function deleteEvents(transaction: Sql, ids: string[]): Promise<num
     'DELETE FROM deliveries WHERE event_id = ANY ($1) RETURNING id',
     [ids],
   );
-  await transaction.rows('DELETE FROM attempts WHERE delivery_id = ANY ($1)', [deliveries.map(({ id }) => id)]);
+  await transaction.rows('DELETE FROM attempts WHERE delivery_id = ANY ($1)', [
+    deliveries.map(({ id }) => id),
+  ]);
   return events.length;
 }

@@ -6,8 +6,10 @@ import {
   type EventQuery,
   GatewayError,
 } from '@webhook-it/contracts';
-import { parseDeliveryId, parseEventId, showEventId } from '../database/index.js';
+import { z } from 'zod';
+import { isUuid, parseDeliveryId, parseEventId } from '../database/index.js';
 import { DeliveryRepository } from '../deliveries/index.js';
+import { decodeCursor, encodeCursor } from '../paging/index.js';
 import { bodyRevealsSecret, maskBodySecrets } from '../providers/index.js';
 import { Configuration } from '../routing/index.js';
 import { EventPresenter } from './event-presenter.js';
@@ -32,9 +34,7 @@ export class HistoryService {
   ) {}
 
   async list({ limit, cursor, ...filter }: EventQuery, caller: Caller): Promise<EventPage> {
-    const before = cursor ? parseEventId(cursor) : undefined;
-    if (cursor && !before) throw new GatewayError('invalid', 'cursor: must be the nextCursor of an earlier page');
-
+    const before = decodeCursor(cursor, z.string().refine(isUuid));
     await this.configuration.refresh();
     const { events, continueBefore, outOfTime } = await this.history.find(filter, before, {
       count: limit,
@@ -43,7 +43,7 @@ export class HistoryService {
     });
     return {
       data: events.map((event) => this.presenter.summary(event)),
-      nextCursor: continueBefore ? showEventId(continueBefore) : null,
+      nextCursor: continueBefore ? encodeCursor(continueBefore) : null,
       ...(outOfTime && { incomplete: true }),
     };
   }
@@ -55,7 +55,8 @@ export class HistoryService {
   }
 
   async body(eventId: string, caller: Caller): Promise<Buffer> {
-    const body = (await this.deliveries.bodyOf(parseEventId(eventId) ?? unknown('event'))) ?? unknown('event');
+    const body =
+      (await this.deliveries.bodyOf(parseEventId(eventId) ?? unknown('event'))) ?? unknown('event');
     return maySeeSecrets(caller) ? body : maskBodySecrets(body);
   }
 

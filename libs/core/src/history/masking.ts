@@ -14,9 +14,10 @@ export function isCredentialHeader(name: string, known: readonly string[]): bool
 }
 
 /** A response, without the credentials of the request that it may repeat, as debugging receivers do. */
-export function maskEchoes(response: string, credentials: readonly string[]): string {
-  return credentials
+export function maskEchoes(response: Buffer, credentials: readonly string[]): Buffer {
+  const masked = credentials
     .flatMap((value) => [value, value.replace(/^(Basic|Bearer|ApiKey|Token) +/i, '')])
     .filter((value) => value.length >= MIN_ECHO_LENGTH)
-    .reduce((text, value) => text.replaceAll(value, MASK), response);
+    .reduce((text, value) => text.replaceAll(value, MASK), response.toString('latin1'));
+  return Buffer.from(masked, 'latin1');
 }

@@ -55,7 +55,9 @@ async function* steps(
     range.before = isLast ? undefined : ids.at(-1);
 
     while (events.length > 0) {
-      const part = events.splice(0, criteria.text ? countInOneRead(events) : events.length).map(({ id }) => id);
+      const part = events
+        .splice(0, criteria.text ? countInOneRead(events) : events.length)
+        .map(({ id }) => id);
       const matches = criteria.text ? await holding(sql, criteria.text, part) : part;
       yield { matches, reached: events.length > 0 ? part.at(-1) : undefined };
     }
@@ -71,7 +73,12 @@ export function countInOneRead(events: SizedEvent[]): number {
   return firstTooMany === -1 ? events.length : Math.max(firstTooMany, 1);
 }
 
-function matching(sql: Sql, criteria: Criteria, ids: string[], skippedEndpoints: string[]): Promise<SizedEvent[]> {
+function matching(
+  sql: Sql,
+  criteria: Criteria,
+  ids: string[],
+  skippedEndpoints: string[],
+): Promise<SizedEvent[]> {
   const parameters = new Parameters();
   return sql.rows(
     `SELECT id, size FROM unnest(${parameters.add(ids, 'uuid[]')}) AS candidate,
