@@ -1,0 +1,200 @@
+# A gateway for a team: `docker compose up`. Overrides go in .env; see .env.example and docs/operations.md.
+name: webhook-it
+
+x-logging: &logging
+  driver: local
+
+x-image: &image
+  image: webhook-it:0.1.0
+  pull_policy: never # The `secrets` service builds it.
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ['no-new-privileges:true']
+  logging: *logging
+
+x-settings: &settings
+  WI_HOST: 0.0.0.0
+  WI_INGEST_PORT: 4505
+  WI_ADMIN_PORT: 4506
+  WI_WORKER_PORT: 4507
+  WI_PUBLIC_URL: ${WI_PUBLIC_URL:-http://localhost:4505}
+  WI_LOOPBACK_TARGETS: listeners
+  WI_RETENTION_DAYS: ${WI_RETENTION_DAYS-30}
+  WI_MAX_BODY_BYTES: ${WI_MAX_BODY_BYTES:-}
+  WI_SUBSCRIBER_ALLOW_CIDRS: ${WI_SUBSCRIBER_ALLOW_CIDRS:-}
+  WI_LOG_LEVEL: ${WI_LOG_LEVEL:-}
+  # A value wins over its file.
+  WI_DATABASE_URL: ${WI_DATABASE_URL:-}
+  WI_DATABASE_URL_FILE: /secrets/database-url
+  WI_REDIS_URL: ${WI_REDIS_URL:-}
+  WI_REDIS_URL_FILE: /secrets/redis-url
+  WI_ADMIN_KEY: ${WI_ADMIN_KEY:-}
+  WI_ADMIN_KEY_FILE: /secrets/admin-key
+  WI_SECRET_KEY: ${WI_SECRET_KEY:-}
+  WI_SECRET_KEY_FILE: /secrets/secret-key
+
+# For `wi` and the scripts that call the admin API.
+x-admin-access: &admin-access
+  WI_URL: http://webhook-it-admin:4506
+  WI_API_KEY: ${WI_ADMIN_KEY:-}
+  WI_API_KEY_FILE: /secrets/admin-key
+
+x-health: &health
+  interval: 5s
+  timeout: 5s
+  retries: 5
+  start_period: 60s
+
+x-app: &app
+  <<: *image
+  environment: *settings
+  volumes: ['secrets:/secrets:ro']
+  extra_hosts: ['host.docker.internal:host-gateway']
+  restart: unless-stopped
+  # A stopping worker lets its attempts finish, and one may take a destination's whole timeoutSeconds.
+  stop_grace_period: ${STOP_GRACE_PERIOD:-60s}
+  depends_on:
+    secrets: { condition: service_completed_successfully }
+    postgres: { condition: service_healthy }
+    redis: { condition: service_healthy }
+
+# Services call each other by `webhook-it-*` aliases: on the shared network, `postgres` may be another project's.
+services:
+  secrets:
+    <<: *image
+    build: { context: ., dockerfile: infra/Dockerfile }
+    command: [node, container/write-secrets.js, /secrets]
+    environment:
+      POSTGRES_ADDRESS: webhook-it-postgres:5432
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-}
+      REDIS_ADDRESS: webhook-it-redis:6379
+      REDIS_PASSWORD: ${REDIS_PASSWORD:-}
+      WI_ADMIN_KEY: ${WI_ADMIN_KEY:-}
+    volumes: ['secrets:/secrets']
+    network_mode: none
+
+  postgres:
+    image: postgres:17.6-alpine
+    command:
+      [postgres, -c, port=5432, -c, max_connections=300, -c, shared_buffers=256MB, -c, max_wal_size=4GB]
+    environment:
+      POSTGRES_USER: webhook_it
+      POSTGRES_DB: webhook_it
+      POSTGRES_PASSWORD_FILE: /secrets/postgres-password
+    volumes: ['postgres:/var/lib/postgresql/data', 'secrets:/secrets:ro']
+    networks: { default: { aliases: [webhook-it-postgres] } }
+    shm_size: 256mb
+    healthcheck:
+      <<: *health
+      # Over TCP, because the server that initialises a new volume listens on its socket alone.
+      test: [CMD, pg_isready, --host=127.0.0.1, --port=5432, --username=webhook_it]
+    restart: unless-stopped
+    stop_grace_period: 60s
+    logging: *logging
+    depends_on:
+      secrets: { condition: service_completed_successfully }
+
+  redis:
+    image: redis:7.4.6-alpine
+    command:
+      [redis-server, /secrets/redis.conf, --port, '6379', --maxmemory-policy, noeviction, --appendonly, 'yes']
+    volumes: ['redis:/data', 'secrets:/secrets:ro']
+    networks: { default: { aliases: [webhook-it-redis] } }
+    healthcheck:
+      <<: *health
+      test:
+        [CMD-SHELL, 'REDISCLI_AUTH="$$(cat /secrets/redis-password)" redis-cli -p 6379 ping | grep -q PONG']
+    restart: unless-stopped
+    logging: *logging
+    depends_on:
+      secrets: { condition: service_completed_successfully }
+
+  ingest:
+    <<: *app
+    command: [wi, serve, ingest]
+    ports: ['${INGEST_BIND:-4505}:4505']
+    networks: { default: {}, shared: { aliases: [webhook-it-ingest] } }
+    healthcheck:
+      <<: *health
+      test: [CMD, node, container/check-ready.js, '4505']
+
+  worker:
+    <<: *app
+    command: [wi, serve, worker]
+    networks: [default, shared]
+    healthcheck:
+      <<: *health
+      test: [CMD, node, container/check-ready.js, '4507']
+
+  admin:
+    <<: *app
+    command: [wi, serve, admin]
+    environment:
+      <<: [*settings, *admin-access]
+    ports: ['${ADMIN_BIND:-127.0.0.1:4506}:4506']
+    networks: { default: { aliases: [webhook-it-admin] }, shared: { aliases: [webhook-it-admin] } }
+    healthcheck:
+      <<: *health
+      test: [CMD, node, container/check-ready.js, '4506']
+
+  monitoring-secrets:
+    <<: *image
+    profiles: [monitoring]
+    command: [node, container/write-monitoring-secrets.js, /monitoring]
+    environment: *admin-access
+    volumes: ['secrets:/secrets:ro', 'monitoring-secrets:/monitoring']
+    depends_on:
+      admin: { condition: service_healthy }
+
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    profiles: [monitoring]
+    volumes:
+      - ./infra/prometheus:/etc/prometheus:ro
+      - monitoring-secrets:/monitoring:ro
+      - prometheus:/prometheus
+    ports: ['${PROMETHEUS_BIND:-127.0.0.1:9090}:9090']
+    healthcheck:
+      <<: *health
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:9090/-/ready']
+    restart: unless-stopped
+    logging: *logging
+    depends_on:
+      monitoring-secrets: { condition: service_completed_successfully }
+
+  grafana:
+    image: grafana/grafana:12.2.0
+    profiles: [monitoring]
+    environment:
+      GF_SECURITY_ADMIN_PASSWORD__FILE: /monitoring/grafana-password
+      GF_SECURITY_SECRET_KEY__FILE: /monitoring/grafana-secret-key
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/webhook-it.json
+      GF_ANALYTICS_REPORTING_ENABLED: 'false'
+    volumes:
+      - ./infra/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./infra/grafana/dashboards:/etc/grafana/dashboards:ro
+      - monitoring-secrets:/monitoring:ro
+      - grafana:/var/lib/grafana
+    ports: ['${GRAFANA_BIND:-127.0.0.1:4508}:3000']
+    healthcheck:
+      <<: *health
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:3000/api/health']
+    restart: unless-stopped
+    logging: *logging
+    depends_on:
+      prometheus: { condition: service_healthy }
+
+networks:
+  # Another Compose project joins this one as an external network, and its services become targets.
+  shared:
+    name: ${SHARED_NETWORK:-webhook-it}
+
+volumes:
+  secrets:
+  postgres:
+  redis:
+  monitoring-secrets:
+  prometheus:
+  grafana:

@@ -1,0 +1,29 @@
+# One image for ingest, worker and admin. Build it from the repository's root.
+FROM node:24.11.1-bookworm-slim AS build
+WORKDIR /build
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts
+COPY nx.json rolldown.config.js tsconfig.json tsconfig.base.json ./
+COPY libs libs
+COPY apps apps
+RUN npm run build
+
+# The optional packages are the embedded PostgreSQL, which a container never starts.
+FROM node:24.11.1-bookworm-slim AS dependencies
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --omit=dev --omit=optional --ignore-scripts
+
+FROM node:24.11.1-bookworm-slim
+ENV NODE_ENV=production WI_HOST=0.0.0.0
+WORKDIR /app
+COPY --from=dependencies /app/node_modules node_modules
+COPY package.json webhook-it.schema.json LICENSE ./
+COPY bin bin
+COPY infra/container container
+COPY --from=build /build/dist dist
+# A new volume takes its owner from the folder that it is mounted on.
+RUN ln -s /app/bin/wi.js /usr/local/bin/wi && mkdir /secrets /monitoring && chown node:node /secrets /monitoring
+USER node
+EXPOSE 4505 4506 4507
+CMD ["wi", "serve"]

@@ -1,0 +1,4 @@
+apiVersion: 1
+providers:
+  - name: webhook-it
+    options: { path: /etc/grafana/dashboards }
