@@ -3,6 +3,7 @@ rule_files: [alerts.yml]
 
 tests:
   - name: a healthy gateway raises nothing
+    interval: 1m
     input_series:
       - { series: 'up{job="ingest"}', values: 1x30 }
       - { series: 'up{job="admin"}', values: 1x30 }
@@ -24,6 +25,7 @@ tests:
       - { expr: 'max_over_time(ALERTS[15m])', eval_time: 30m, exp_samples: [] }
 
   - name: an app that does not answer, and one that has gone from DNS
+    interval: 1m
     input_series:
       - { series: 'up{job="ingest"}', values: 0x5 }
       - { series: 'up{job="admin"}', values: 1x5 }
@@ -42,6 +44,7 @@ tests:
             }
 
   - name: an outage of both servers
+    interval: 1m
     input_series:
       - { series: 'wi_database_up{job="ingest"}', values: 1 0x9 }
       - { series: 'wi_redis_up{job="worker"}', values: 1 0x9 }
@@ -65,6 +68,7 @@ tests:
             exp_annotations: { summary: worker cannot reach Redis }
 
   - name: a gateway that falls behind
+    interval: 1m
     input_series:
       - { series: 'wi_backlog_oldest_age_seconds{state="waiting"}', values: 0+60x20 }
       - { series: 'wi_acknowledgement_seconds_bucket{le="1"}', values: 0+90x20 }
@@ -83,6 +87,7 @@ tests:
             exp_annotations: { summary: One webhook in a hundred waits over a second for its answer }
 
   - name: destinations that stay down
+    interval: 1m
     input_series:
       - { series: 'wi_destinations_failing{owner="team"}', values: 2x20 }
       - { series: 'wi_attempts_total{outcome="failed"}', values: 0x10 1x10 }
