@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
 import { FailedDeliveriesModule } from './failed-deliveries/failed-deliveries.module.js';
+import { ForwardingModule } from './forwarding/forwarding.module.js';
 import { MaintenanceModule } from './maintenance/maintenance.module.js';
 import { WebhooksModule } from './webhooks/webhooks.module.js';
 
-@Module({ imports: [FailedDeliveriesModule, MaintenanceModule, WebhooksModule] })
+@Module({ imports: [FailedDeliveriesModule, ForwardingModule, MaintenanceModule, WebhooksModule] })
 export class WorkerModule {}

@@ -107,6 +107,17 @@ export class DeliveryRepository {
     return attempts.map(({ deliveryId }) => ids.has(deliveryId));
   }
 
+  /** Exact up to `atMost`, so that the cost is bounded whatever the backlog. */
+  async countPending(recipientIds: string[], atMost: number): Promise<number[]> {
+    const rows = await this.database.rows<{ count: number }>(
+      `SELECT (SELECT count(*) FROM (
+         SELECT FROM deliveries WHERE destination_id = recipient.id AND status = 'pending' ORDER BY retry_at, id LIMIT $2
+       ) AS pending) FROM unnest($1::uuid[]) WITH ORDINALITY AS recipient (id, position) ORDER BY position`,
+      [recipientIds, atMost],
+    );
+    return rows.map(({ count }) => count);
+  }
+
   /** Makes waiting retries due now, or as soon as their Retry-After allows. */
   releaseEarly(recipientId: string): Promise<void> {
     return this.updatePending(

@@ -1,0 +1,42 @@
+import { Injectable } from '@nestjs/common';
+import { showEventId } from '@webhook-it/core/database';
+import { AttemptFeed, type NextStep, type RecordedAttempt } from '@webhook-it/core/deliveries';
+import { type LogFields, Logger } from '@webhook-it/core/logging';
+import { Settings } from '@webhook-it/runtime/settings';
+import ms from 'ms';
+
+const MARKS = { delivered: '✓', pending: '↻', failed: '✗' };
+
+/** One line per attempt. It never shows a query, a header or a URL: any of them may hold a secret. */
+@Injectable()
+export class AttemptLog {
+  constructor(feed: AttemptFeed, logger: Logger, { logFormat }: Settings) {
+    feed.subscribe((attempt) =>
+      logFormat === 'pretty' ? logger.info({}, sentence(attempt)) : logger.info(fields(attempt), 'attempt'),
+    );
+  }
+}
+
+function fields({ event, destination, number, outcome, durationMs, next }: RecordedAttempt): LogFields {
+  return {
+    event: showEventId(event.id),
+    destination: destination.name,
+    attempt: number,
+    status: outcome.status,
+    error: outcome.error,
+    durationMs: Math.round(durationMs),
+    delivery: next.status,
+  };
+}
+
+function sentence({ event, destination, number, outcome, durationMs, next }: RecordedAttempt): string {
+  const what = event.endpoint === null ? event.type : `${event.method} /w/${event.endpoint}${event.suffix}`;
+  const result = `${outcome.status ?? outcome.error} in ${Math.round(durationMs)} ms`;
+  return `${MARKS[next.status]} ${what} → ${destination.name}  ${result}${sequel(number, next)}  ${showEventId(event.id)}`;
+}
+
+function sequel(number: number, next: NextStep): string {
+  if (next.status === 'pending') return `, attempt ${number}, next in ${ms(Math.round(next.delayMs))}`;
+  if (next.status === 'failed') return `, attempt ${number}, giving up`;
+  return number > 1 ? `, attempt ${number}` : '';
+}

@@ -1,0 +1,52 @@
+import { Injectable } from '@nestjs/common';
+import { AttemptFeed, type RecordedAttempt } from '@webhook-it/core/deliveries';
+import { Forwarder } from '@webhook-it/core/forwarding';
+import { TrafficCounter } from '@webhook-it/core/statistics';
+import { Counter, Gauge, Histogram } from 'prom-client';
+
+const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
+
+/** Counts attempts for Prometheus and for the dashboards. No label names a destination, so the series stay few. */
+@Injectable()
+export class AttemptMetrics {
+  private readonly attempts = new Counter({
+    name: 'wi_attempts_total',
+    help: 'Attempts, by what became of their delivery.',
+    labelNames: ['outcome'],
+  });
+  private readonly duration = new Histogram({
+    name: 'wi_attempt_seconds',
+    help: 'How long receivers take.',
+    buckets: BUCKETS,
+  });
+  private readonly latency = new Histogram({
+    name: 'wi_delivery_latency_seconds',
+    help: 'From acceptance to delivery, of deliveries that succeed at the first attempt.',
+    buckets: BUCKETS,
+  });
+  readonly held: Gauge;
+
+  constructor(
+    feed: AttemptFeed,
+    forwarder: Forwarder,
+    private readonly traffic: TrafficCounter,
+  ) {
+    this.held = new Gauge({
+      name: 'wi_destinations_held',
+      help: 'Destinations whose lease this worker holds.',
+      collect: () => this.held.set(forwarder.heldCount),
+    });
+    for (const outcome of ['delivered', 'retrying', 'failed']) this.attempts.inc({ outcome }, 0);
+    feed.subscribe((attempt) => this.count(attempt));
+  }
+
+  private count({ next: { status }, number, durationMs, ageMs }: RecordedAttempt): void {
+    this.attempts.inc({ outcome: status === 'pending' ? 'retrying' : status });
+    this.duration.observe(durationMs / 1000);
+    this.traffic.count(status === 'delivered' ? 'delivered' : 'failedAttempts');
+    if (status === 'failed') this.traffic.count('failed');
+    if (status !== 'delivered' || number > 1) return;
+    this.latency.observe(ageMs / 1000);
+    this.traffic.observeLatency(ageMs);
+  }
+}

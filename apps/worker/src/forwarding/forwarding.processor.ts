@@ -1,0 +1,37 @@
+import { Processor, WorkerHost } from '@nestjs/bullmq';
+import { isUuid } from '@webhook-it/core/database';
+import { Forwarder, Prober, Sweeper } from '@webhook-it/core/forwarding';
+import { succeedsWithin } from '@webhook-it/core/timing';
+import { FORWARDING_QUEUE, type ForwardingJob } from '@webhook-it/runtime/queue';
+import type { Job } from 'bullmq';
+import { JobProgress } from './job-progress.js';
+
+const QUEUE_CLOSE_TIMEOUT_MS = 1000;
+
+// A job mostly waits on the network, so there is a slot for every destination: a slow one keeps no other waiting.
+@Processor(FORWARDING_QUEUE, { concurrency: 100_000 })
+export class ForwardingProcessor extends WorkerHost {
+  constructor(
+    private readonly forwarder: Forwarder,
+    private readonly sweeper: Sweeper,
+    private readonly prober: Prober,
+    private readonly progress: JobProgress,
+  ) {
+    super();
+  }
+
+  async process(job: Job<ForwardingJob>): Promise<void> {
+    // A job's data can be edited on the queue board.
+    if (!isUuid(String(job.data.destinationId)))
+      throw new Error('destinationId is not the id of a destination');
+    await this.progress.reportDuring(job, this.forwarder.run(job.data.destinationId));
+  }
+
+  async stop(): Promise<void> {
+    this.sweeper.stop();
+    this.prober.stop();
+    const closing = this.worker.close().catch(() => undefined);
+    await this.forwarder.stop();
+    await succeedsWithin(QUEUE_CLOSE_TIMEOUT_MS, closing);
+  }
+}

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { DeliveryRepository } from '@webhook-it/core/deliveries';
+import { Forwarder } from '@webhook-it/core/forwarding';
+import { Logger } from '@webhook-it/core/logging';
+import { Repeater } from '@webhook-it/core/timing';
+import type { ForwardingJob } from '@webhook-it/runtime/queue';
+import type { Job } from 'bullmq';
+
+const JOBS_PER_ROUND = 50;
+const MAX_COUNTED = 10_000;
+
+/** Shows each forwarding job's backlog, attempts and last error on the queue board. Jobs take turns, so the cost is fixed. */
+@Injectable()
+export class JobProgress implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly jobs = new Set<Job<ForwardingJob>>();
+  private readonly repeater: Repeater;
+
+  constructor(
+    private readonly forwarder: Forwarder,
+    private readonly deliveries: DeliveryRepository,
+    logger: Logger,
+  ) {
+    this.repeater = new Repeater(logger, {
+      name: "report jobs' progress",
+      pauseMs: 1000,
+      run: () => this.report(),
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.repeater.start();
+  }
+
+  onModuleDestroy(): void {
+    void this.repeater.stop();
+  }
+
+  async reportDuring(job: Job<ForwardingJob>, work: Promise<void>): Promise<void> {
+    this.jobs.add(job);
+    await work.finally(() => this.jobs.delete(job));
+  }
+
+  private async report(): Promise<void> {
+    const jobs = [...this.jobs].slice(0, JOBS_PER_ROUND);
+    if (jobs.length === 0) return;
+    for (const job of jobs) if (this.jobs.delete(job)) this.jobs.add(job);
+
+    const backlogs = await this.deliveries.countPending(
+      jobs.map(({ data }) => data.destinationId),
+      MAX_COUNTED,
+    );
+    // A job that has just ended, or was removed, takes no progress; that is no fault.
+    await Promise.allSettled(jobs.map((job, index) => this.update(job, backlogs[index]!)));
+  }
+
+  private async update(job: Job<ForwardingJob>, backlog: number): Promise<void> {
+    const drain = this.forwarder.drainOf(job.data.destinationId);
+    if (!drain) return;
+    const { attemptCount: attempts, lease } = drain;
+    const progress = {
+      progress: backlog === 0 ? 100 : Math.floor((100 * attempts) / (attempts + backlog)),
+      backlog: backlog === MAX_COUNTED ? `${MAX_COUNTED} or more` : backlog,
+      attempts,
+      lastError: lease.health.lastError,
+    };
+    if (!isDeepStrictEqual(progress, job.progress)) await job.updateProgress(progress);
+  }
+}

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import {
+  AttemptFeed,
+  DeliveryRepository,
+  type DueDelivery,
+  nextStep,
+  type RecordedAttempt,
+} from '../deliveries/index.js';
+import { causeOf } from '../logging/index.js';
+import { GatewayOptions } from '../options/index.js';
+import { type ActiveDestination, Configuration } from '../routing/index.js';
+import { buildRequest, type Outcome, Sender } from '../sending/index.js';
+import { Batcher } from '../timing/index.js';
+
+const RECORD_RETRY_MS = 250;
+
+/** Makes one attempt, and records it. */
+@Injectable()
+export class Courier {
+  private readonly recorder = new Batcher<RecordedAttempt, boolean>({
+    run: (attempts) => this.deliveries.record(attempts),
+    maxItems: 512,
+  });
+  // One at a time: on its way from the database a body takes several times its size.
+  private readonly bodyLoader = new Batcher<string, Buffer | undefined>({
+    run: ([eventId]) => Promise.all([this.deliveries.bodyOf(eventId!)]),
+    maxItems: 1,
+  });
+
+  constructor(
+    private readonly deliveries: DeliveryRepository,
+    private readonly configuration: Configuration,
+    private readonly sender: Sender,
+    private readonly feed: AttemptFeed,
+    private readonly options: GatewayOptions,
+  ) {}
+
+  loadBody(eventId: string): Promise<Buffer | undefined> {
+    return this.bodyLoader.submit(eventId);
+  }
+
+  async attempt(
+    delivery: DueDelivery,
+    body: Buffer,
+    destination: ActiveDestination,
+    token: string,
+  ): Promise<RecordedAttempt> {
+    const number = delivery.attemptCount + 1;
+    const startedAtMs = performance.now();
+    const outcome = await this.send(delivery, body, destination, number);
+    const durationMs = performance.now() - startedAtMs;
+
+    const next = nextStep({ number, outcome }, destination.policy.retrySchedule, {
+      nowMs: Date.now(),
+      random: Math.random(),
+    });
+    const ageMs = Math.max(this.configuration.nowMs() - delivery.createdAtMs, 0);
+    return {
+      deliveryId: delivery.id,
+      event: delivery.event,
+      destination,
+      token,
+      number,
+      startedAtMs,
+      durationMs,
+      ageMs,
+      outcome,
+      next,
+    };
+  }
+
+  /** Keeps trying through an outage: an attempt that is not recorded would be made again. */
+  async record(attempt: RecordedAttempt, shouldGiveUp: () => boolean): Promise<void> {
+    for (;;) {
+      const counted = await this.recorder.submit(attempt).catch(() => undefined);
+      if (counted) this.feed.publish(attempt);
+      if (counted !== undefined || shouldGiveUp()) return;
+      await sleep(RECORD_RETRY_MS);
+    }
+  }
+
+  private send(
+    { id, event }: DueDelivery,
+    body: Buffer,
+    destination: ActiveDestination,
+    number: number,
+  ): Promise<Outcome> | Outcome {
+    const provider =
+      event.endpoint === null ? undefined : this.configuration.endpoints.get(event.endpoint)?.provider;
+    const attempt = {
+      deliveryId: id,
+      number,
+      provider,
+      nowMs: Date.now(),
+      publicUrl: this.options.publicUrl,
+    };
+    try {
+      return this.sender.send(
+        buildRequest({ ...event, body }, destination, attempt),
+        destination.sendOptions,
+      );
+    } catch (error) {
+      return { error: `the request could not be made: ${causeOf(error)}`, refused: false };
+    }
+  }
+}

@@ -1,0 +1,148 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Database } from '../database/index.js';
+import { DeliveryRepository, JOB_INTERVAL_MS } from '../deliveries/index.js';
+import { causeOf, Logger } from '../logging/index.js';
+import { Configuration } from '../routing/index.js';
+import { Repeater } from '../timing/index.js';
+import { BodyRoom } from './body-room.js';
+import { Claimer } from './claimer.js';
+import { Courier } from './courier.js';
+import { Drain, type DrainServices, TICK_MS } from './drain.js';
+import { Hand } from './hand.js';
+import { type Lease, Leases } from './lease.js';
+
+/** Longer than the gap between a destination's jobs, so that its events always find a holder or a job. */
+const LINGER_MS = JOB_INTERVAL_MS + 2000;
+/** After about this long a destination is let go at a quiet moment, so that workers added since get their share. */
+const TURN_MS = 10 * 60_000;
+
+interface Holding {
+  drain: Drain;
+  turnEndsAtMs: number;
+  letGo: () => void;
+}
+
+/** The destinations that this worker holds, from taking each one's lease to giving it back. */
+@Injectable()
+export class Forwarder implements OnApplicationBootstrap {
+  private readonly runs = new Map<string, Promise<void>>();
+  private readonly holdings = new Map<string, Holding>();
+  private readonly room = new BodyRoom();
+  private readonly services: DrainServices;
+  private readonly chores: Repeater[];
+  private isStopping = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly configuration: Configuration,
+    private readonly deliveries: DeliveryRepository,
+    private readonly leases: Leases,
+    private readonly logger: Logger,
+    claimer: Claimer,
+    courier: Courier,
+  ) {
+    this.services = {
+      configuration,
+      claimer,
+      courier,
+      // If this save fails, the next renewal carries the news.
+      onHealthChange: (lease) => void leases.renew(lease).catch(() => undefined),
+      onRecovery: (drain) => void this.releaseRetries(drain),
+    };
+    this.chores = [
+      new Repeater(logger, { name: 'tend destinations', pauseMs: TICK_MS, run: async () => this.tick() }),
+      new Repeater(logger, { name: 'renew leases', pauseMs: TICK_MS, run: () => this.renewLeases() }),
+      new Repeater(logger, {
+        name: 'read the configuration',
+        pauseMs: TICK_MS,
+        run: () => this.followConfiguration(),
+      }),
+    ];
+  }
+
+  onApplicationBootstrap(): void {
+    this.database.subscribe('destination_due', (ids) => ids.forEach((id) => this.drainOf(id)?.wake()));
+    for (const chore of this.chores) chore.start();
+  }
+
+  get heldCount(): number {
+    return this.holdings.size;
+  }
+
+  drainOf(destinationId: string): Drain | undefined {
+    return this.holdings.get(destinationId)?.drain;
+  }
+
+  /** Delivers to a destination until it has gone quiet. Resolves at once if another worker holds it. */
+  run(destinationId: string): Promise<void> {
+    this.drainOf(destinationId)?.wake();
+    const run =
+      this.runs.get(destinationId) ?? this.hold(destinationId).finally(() => this.runs.delete(destinationId));
+    this.runs.set(destinationId, run);
+    return run;
+  }
+
+  /** Lets the attempts in flight finish and be recorded, then gives every lease back. */
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    for (const { letGo } of this.holdings.values()) letGo();
+    await Promise.allSettled(this.runs.values());
+    for (const chore of this.chores) void chore.stop();
+  }
+
+  private async hold(destinationId: string): Promise<void> {
+    const lease = this.isStopping ? undefined : await this.leases.acquire(destinationId);
+    if (!lease) return;
+    try {
+      await this.configuration.refresh();
+      if (this.isStopping) return;
+      if (this.configuration.destinationsById.has(destinationId)) await this.drain(lease);
+      // An event routed just before the deletion can commit just after it.
+      else await this.deliveries.endPending(destinationId, 'cancelled', 'its destination was deleted');
+    } finally {
+      await this.leases.release(lease);
+    }
+  }
+
+  private async drain(lease: Lease): Promise<void> {
+    const drain = new Drain(lease, new Hand(this.room), this.services);
+    const turnEndsAtMs = performance.now() + TURN_MS * (0.5 + Math.random());
+    await new Promise<void>((letGo) => {
+      this.holdings.set(lease.destinationId, { drain, turnEndsAtMs, letGo });
+      drain.wake();
+    });
+    await drain.finish();
+    this.holdings.delete(lease.destinationId);
+  }
+
+  private tick(): void {
+    const nowMs = performance.now();
+    for (const [id, { drain, turnEndsAtMs, letGo }] of this.holdings) {
+      const isDone = drain.isIdle && nowMs > Math.min(drain.activeAtMs + LINGER_MS, turnEndsAtMs);
+      if (isDone || drain.lease.isLost || !this.configuration.destinationsById.has(id)) letGo();
+      else drain.tick(nowMs);
+    }
+  }
+
+  private async renewLeases(): Promise<void> {
+    const nowMs = performance.now();
+    const due = [...this.holdings.values()].filter(({ drain }) => drain.lease.needsSavingAt(nowMs));
+    await Promise.all(due.map(({ drain }) => this.leases.renew(drain.lease)));
+  }
+
+  private async followConfiguration(): Promise<void> {
+    if (this.holdings.size > 0) await this.configuration.refresh();
+  }
+
+  private async releaseRetries(drain: Drain): Promise<void> {
+    try {
+      await this.deliveries.releaseEarly(drain.lease.destinationId);
+      drain.wake();
+    } catch (error) {
+      this.logger.warn(
+        { cause: causeOf(error) },
+        'could not release retries early; they keep their schedule',
+      );
+    }
+  }
+}

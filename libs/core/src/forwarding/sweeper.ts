@@ -1,0 +1,59 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { ForwardingQueue } from '../deliveries/index.js';
+import { Logger } from '../logging/index.js';
+import { Repeater } from '../timing/index.js';
+import { DestinationStateRepository } from './destination-state.repository.js';
+import { Forwarder } from './forwarder.js';
+
+const MIN_PAUSE_MS = 500;
+const MAX_PAUSE_MS = 2000;
+/** With thousands of destinations owed something, a sweep takes longer, and so comes less often. */
+const PAUSE_PER_SWEEP_MS = 20;
+
+/** Finds due work from PostgreSQL alone, so that no lost job or notification loses a delivery. */
+@Injectable()
+export class Sweeper implements OnApplicationBootstrap {
+  private readonly repeater: Repeater;
+  private unheldLastTime = new Set<string>();
+  private tookMs = 0;
+
+  constructor(
+    private readonly states: DestinationStateRepository,
+    private readonly forwarder: Forwarder,
+    private readonly queue: ForwardingQueue,
+    logger: Logger,
+  ) {
+    const pauseMs = (): number =>
+      Math.min(Math.max(this.tookMs * PAUSE_PER_SWEEP_MS, MIN_PAUSE_MS), MAX_PAUSE_MS);
+    this.repeater = new Repeater(logger, {
+      name: 'look for due deliveries',
+      pauseMs,
+      run: () => this.sweep(),
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.repeater.start();
+  }
+
+  stop(): void {
+    void this.repeater.stop();
+  }
+
+  private async sweep(): Promise<void> {
+    const startedAtMs = performance.now();
+    const due = await this.states.findDue();
+    this.tookMs = performance.now() - startedAtMs;
+
+    const unheld = new Set<string>();
+    for (const { id, name, isLeased } of due) {
+      this.forwarder.drainOf(id)?.wake();
+      if (isLeased) continue;
+      unheld.add(id);
+      // The queue gets the first try, as it spreads work over the workers. If this fails too, the next sweep tries again.
+      if (this.unheldLastTime.has(id)) this.forwarder.run(id).catch(() => undefined);
+      else this.queue.request({ id, name });
+    }
+    this.unheldLastTime = unheld;
+  }
+}
