@@ -1,5 +1,9 @@
 import { z } from 'zod';
-import { timeSchema } from './common.js';
+import { pathSchema, targetUrlSchema, timeSchema } from './common.js';
+
+export const listenerNameSchema = z
+  .string()
+  .regex(/^(?!\.+$)[^\p{C}/]{1,128}$/u, "must be 1 to 128 printable characters, without '/'");
 
 export const listenerSchema = z.object({
   name: z.string(),
@@ -9,3 +13,75 @@ export const listenerSchema = z.object({
   backlog: z.int(),
 });
 export type Listener = z.infer<typeof listenerSchema>;
+
+// The rest is the protocol between `wi listen` and the admin app.
+
+/** A poll is answered within this time, events or not. It is the heartbeat in both directions. */
+export const POLL_WAIT_MS = 4000;
+/** After this much silence, either end takes the link for dead. */
+export const LINK_SILENCE_MS = 10_000;
+export const MAX_IN_FLIGHT = 16;
+export const MAX_ERROR_LENGTH = 1000;
+
+/** One run of `wi listen`. It makes up the id itself, so that opening the link is safe to repeat. */
+export const linkSchema = z.strictObject({ name: listenerNameSchema, linkId: z.uuid() });
+export type Link = z.infer<typeof linkSchema>;
+
+export const openLinkSchema = linkSchema.extend({
+  endpoints: z.array(pathSchema).min(1).max(1000),
+  /** Also owes the listener what arrived this long ago or less. */
+  sinceMs: z.int().min(0).optional(),
+  /** After a lost connection. Unlike a new run, it gives way to a run that has started meanwhile. */
+  resume: z.boolean(),
+});
+export type OpenLink = z.infer<typeof openLinkSchema>;
+
+export interface OpenedLink {
+  backlog: number;
+  /** What was waiting on endpoints that the listener has now left. */
+  cancelled: number;
+}
+
+const attemptIdSchema = z.strictObject({ deliveryId: z.int().min(1), number: z.int32().min(1) });
+export type AttemptId = z.infer<typeof attemptIdSchema>;
+
+export const pollSchema = linkSchema.extend({
+  /** The URL that the app will see, by endpoint: some providers' signatures cover it. */
+  targets: z.array(z.tuple([pathSchema, targetUrlSchema])).max(1000),
+  /** Taken, and not known to be recorded. */
+  inHand: z.array(attemptIdSchema).max(1000),
+});
+export type Poll = z.infer<typeof pollSchema>;
+
+/** A signed request, less its body. It names no host, and its suffix and query cannot spell one. */
+export const relayedRequestSchema = z.object({
+  ...attemptIdSchema.shape,
+  eventId: z.string(),
+  endpoint: z.string(),
+  type: z.string().nullable(),
+  method: z.string(),
+  suffix: z.string().regex(/^(\/|$)/),
+  query: z.string().regex(/^(\?|$)/),
+  headers: z.array(z.string()),
+  timeoutMs: z.number(),
+  releasedEarly: z.boolean(),
+});
+export type RelayedRequest = z.infer<typeof relayedRequestSchema>;
+
+const reportedAttemptSchema = attemptIdSchema.extend({
+  /** How long before the report it started: the two machines' clocks need not agree. */
+  agoMs: z.number().min(0).max(1e12),
+  durationMs: z.int32().min(0),
+  outcome: z.union([
+    z.strictObject({
+      status: z.int().min(200).max(999),
+      body: z.base64().max(8192),
+      retryAfter: z.string().max(100).optional(),
+    }),
+    z.strictObject({ error: z.string().max(MAX_ERROR_LENGTH), refused: z.boolean() }),
+  ]),
+});
+export type ReportedAttempt = z.infer<typeof reportedAttemptSchema>;
+
+export const reportSchema = linkSchema.extend({ attempts: z.array(reportedAttemptSchema).max(100) });
+export type Report = z.infer<typeof reportSchema>;

@@ -1,0 +1,58 @@
+import { Body, Controller, HttpCode, Post } from '@nestjs/common';
+import {
+  type Caller,
+  type Link,
+  linkSchema,
+  type OpenedLink,
+  type OpenLink,
+  openLinkSchema,
+  type Poll,
+  pollSchema,
+  type Report,
+  reportSchema,
+} from '@webhook-it/contracts';
+import { ListenerService, Relay } from '@webhook-it/core/listeners';
+import { encodeFrames } from '@webhook-it/core/listeners/frames';
+import { Allow, CurrentCaller } from '@webhook-it/runtime/http';
+import { Shutdown } from '../http/index.js';
+
+/** The protocol of `wi listen`: short, ordinary requests with small bodies, which any reverse proxy passes. */
+@Allow('developer')
+@Controller('internal/link')
+export class LinkController {
+  constructor(
+    private readonly listeners: ListenerService,
+    private readonly relay: Relay,
+    private readonly shutdown: Shutdown,
+  ) {}
+
+  @Post('open')
+  @HttpCode(200)
+  open(@CurrentCaller() caller: Caller, @Body({ schema: openLinkSchema }) link: OpenLink): Promise<OpenedLink> {
+    return this.listeners.open(caller, link);
+  }
+
+  @Post('poll')
+  @HttpCode(200)
+  async poll(@CurrentCaller() caller: Caller, @Body({ schema: pollSchema }) poll: Poll): Promise<Buffer> {
+    return encodeFrames(await this.relay.poll(caller, poll, this.shutdown.signal));
+  }
+
+  @Post('report')
+  @HttpCode(204)
+  report(@CurrentCaller() caller: Caller, @Body({ schema: reportSchema }) report: Report): Promise<void> {
+    return this.relay.report(caller, report);
+  }
+
+  @Post('release-retries')
+  @HttpCode(204)
+  releaseRetries(@CurrentCaller() caller: Caller, @Body({ schema: linkSchema }) link: Link): Promise<void> {
+    return this.listeners.releaseRetries(caller, link);
+  }
+
+  @Post('close')
+  @HttpCode(204)
+  close(@CurrentCaller() caller: Caller, @Body({ schema: linkSchema }) link: Link): Promise<void> {
+    return this.listeners.close(caller, link);
+  }
+}
