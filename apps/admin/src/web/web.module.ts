@@ -1,4 +1,21 @@
-import { Module } from '@nestjs/common';
+import { join } from 'node:path';
+import { Module, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyInstance } from 'fastify';
+import { serveSite } from './serve-site.js';
 
+/** Beside this app's own bundle, dist/admin. */
+const BUILT_SITES = join(import.meta.dirname, '../web');
+
+/** The dashboard and the portal. Their files need no key: all that they show comes from the API. */
 @Module({})
-export class WebModule {}
+export class WebModule implements OnModuleInit {
+  constructor(private readonly host: HttpAdapterHost) {}
+
+  async onModuleInit(): Promise<void> {
+    const fastify = this.host.httpAdapter.getInstance<FastifyInstance>();
+    fastify.get('/', (_request, reply) => reply.redirect('/ui/'));
+    await fastify.register(serveSite, { base: '/ui', folder: join(BUILT_SITES, 'dashboard') });
+    await fastify.register(serveSite, { base: '/portal', folder: join(BUILT_SITES, 'portal') });
+  }
+}

@@ -1,0 +1,67 @@
+import './attempt-timeline.css';
+import type { Attempt, Delivery } from '@webhook-it/contracts';
+import { type ReactNode, useState } from 'react';
+import { capitalize, countOf, formatDuration } from '../text/format.js';
+import { Button } from './button.js';
+import { Moment, RelativeTime } from './time.js';
+
+const ATTEMPTS_AT_FIRST = 3;
+
+type Progress = Pick<Delivery, 'status' | 'attempts' | 'nextAttemptAt' | 'reason'>;
+
+export function outcomeOf({ responseStatus }: Attempt): string {
+  return responseStatus === null ? 'No answer' : `HTTP ${responseStatus}`;
+}
+
+/** What happened to one delivery, newest first, led by what happens next. */
+export function AttemptTimeline({ delivery }: { delivery: Progress }): ReactNode {
+  const [showAll, setShowAll] = useState(false);
+  const attempts = delivery.attempts.toReversed();
+  const shown = showAll ? attempts : attempts.slice(0, ATTEMPTS_AT_FIRST);
+  return (
+    <ol className="timeline">
+      {delivery.status === 'pending' && (
+        <li data-tone="warn">
+          <NextAttempt delivery={delivery} />
+        </li>
+      )}
+      {delivery.reason && <li data-tone="neutral">{capitalize(delivery.reason)}</li>}
+      {shown.map((attempt, index) => (
+        <AttemptEntry key={attempts.length - index} attempt={attempt} />
+      ))}
+      {shown.length < attempts.length && (
+        <li data-tone="neutral">
+          <Button variant="quiet" onClick={() => setShowAll(true)}>
+            Show {countOf(attempts.length - shown.length, 'earlier attempt')}
+          </Button>
+        </li>
+      )}
+    </ol>
+  );
+}
+
+function NextAttempt({ delivery: { attempts, nextAttemptAt } }: { delivery: Progress }): ReactNode {
+  if (nextAttemptAt === null || Date.parse(nextAttemptAt) <= Date.now()) return 'Waiting to be sent';
+  return (
+    <span>
+      {attempts.length > 0 ? 'Next retry' : 'First attempt'} <RelativeTime at={nextAttemptAt} />
+    </span>
+  );
+}
+
+function AttemptEntry({ attempt }: { attempt: Attempt }): ReactNode {
+  const { number, startedAt, durationMs, responseStatus, responseBody, error } = attempt;
+  const succeeded = responseStatus !== null && responseStatus >= 200 && responseStatus < 300;
+  return (
+    <li data-tone={succeeded ? 'good' : 'bad'}>
+      <div className="row wrap spread">
+        <strong>{outcomeOf(attempt)}</strong>
+        <span className="muted">
+          Attempt {number} · {formatDuration(durationMs)} · <Moment at={startedAt} />
+        </span>
+      </div>
+      {error && <p>{error}</p>}
+      {responseBody && <pre tabIndex={0}>{responseBody}</pre>}
+    </li>
+  );
+}

@@ -1,0 +1,65 @@
+import './modal.css';
+import { X } from 'lucide-react';
+import { Dialog } from 'radix-ui';
+import { type ReactElement, type ReactNode, useState } from 'react';
+import { Button } from './button.js';
+import { Form, type FormProps } from './form.js';
+
+interface ModalProps {
+  title: string;
+  /** The button that opens it. */
+  trigger: ReactElement;
+  children: (close: () => void) => ReactNode;
+}
+
+export function Modal({ title, trigger, children }: ModalProps): ReactNode {
+  const [open, setOpen] = useState(false);
+  return (
+    <Dialog.Root open={open} onOpenChange={setOpen}>
+      <Dialog.Trigger asChild>{trigger}</Dialog.Trigger>
+      <Dialog.Portal>
+        {/* Not Dialog.Overlay: it injects a style element, which the Content-Security-Policy forbids. */}
+        <div className="modal-backdrop">
+          <Dialog.Content
+            className="modal"
+            aria-describedby={undefined}
+            onInteractOutside={(event) => event.preventDefault()}
+          >
+            <Dialog.Title className="modal-title">{title}</Dialog.Title>
+            {open && children(() => setOpen(false))}
+            <div className="modal-close">
+              <Button variant="quiet" icon={X} label="Close" onClick={() => setOpen(false)} />
+            </div>
+          </Dialog.Content>
+        </div>
+      </Dialog.Portal>
+    </Dialog.Root>
+  );
+}
+
+type FormModalProps = Omit<ModalProps, 'children'> & Omit<FormProps, 'onCancel'>;
+
+/** A form, or a question to confirm, that closes once it succeeds. */
+export function FormModal({ title, trigger, onSubmit, ...form }: FormModalProps): ReactNode {
+  return (
+    <Modal title={title} trigger={trigger}>
+      {(close) => <Form {...form} onCancel={close} onSubmit={(values) => onSubmit(values).then(close)} />}
+    </Modal>
+  );
+}
+
+/** The last step of a modal, which only has something to show. */
+export function ModalResult({ onDone, children }: { onDone: () => void; children: ReactNode }): ReactNode {
+  return (
+    <div className="form">
+      <div className="form-fields stack">{children}</div>
+      <div className="form-footer">
+        <div className="row">
+          <Button variant="primary" autoFocus onClick={onDone}>
+            Done
+          </Button>
+        </div>
+      </div>
+    </div>
+  );
+}

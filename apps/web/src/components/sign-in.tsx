@@ -1,0 +1,38 @@
+import './sign-in.css';
+import type { ReactNode } from 'react';
+import { Brand } from './brand.js';
+import { TextField } from './fields.js';
+import { Form } from './form.js';
+import { Card } from './layout.js';
+
+interface SignInProps {
+  site: string;
+  hint: ReactNode;
+  /** Why the visitor is here, when that needs saying. */
+  notice?: ReactNode;
+  onKey: (key: string) => Promise<unknown>;
+}
+
+export function SignIn({ site, hint, notice, onKey }: SignInProps): ReactNode {
+  return (
+    <main className="sign-in stack">
+      <title>{`Sign in · ${site}`}</title>
+      <Brand name={site} />
+      <Card>
+        <h1>Sign in</h1>
+        <Form submitLabel="Sign in" onSubmit={(values) => onKey(values.required('key'))}>
+          {notice}
+          <TextField
+            label="API key"
+            name="key"
+            type="password"
+            autoComplete="current-password"
+            hint={hint}
+            required
+            autoFocus
+          />
+        </Form>
+      </Card>
+    </main>
+  );
+}

@@ -1,0 +1,29 @@
+import { queryOptions } from '@tanstack/react-query';
+import { AdminClient } from '@webhook-it/client';
+
+/** Carries no key: the browser sends the session's cookie, which scripts cannot read. */
+export const api = new AdminClient({ url: '' });
+
+/** How often screens that show a changing state ask for it again. */
+export const POLL_MS = 3000;
+
+const SUGGESTION_LIMIT = 1000;
+
+export const endpointsQuery = queryOptions({ queryKey: ['endpoints'], queryFn: api.endpoints.list });
+
+export const providersQuery = queryOptions({
+  queryKey: ['providers'],
+  queryFn: async () => (await api.gateway.providers()).data,
+  staleTime: 'static',
+});
+
+/** Destinations to suggest in a field, which accepts any other name too. */
+export const destinationChoicesQuery = queryOptions({
+  queryKey: ['destination-choices'],
+  queryFn: async () => (await api.destinations.list({ limit: SUGGESTION_LIMIT })).data,
+});
+
+export const accountNamesQuery = queryOptions({
+  queryKey: ['account-names'],
+  queryFn: async () => (await api.accounts.list({ limit: SUGGESTION_LIMIT })).data.map(({ name }) => name),
+});

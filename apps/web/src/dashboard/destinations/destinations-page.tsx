@@ -1,0 +1,57 @@
+import type { Destination } from '@webhook-it/contracts';
+import { Send } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { Card, Page } from '../../components/layout.js';
+import { Empty } from '../../components/states.js';
+import { type Column, PagedTable } from '../../components/table.js';
+import { usePagedList } from '../../data/use-paged-list.js';
+import { api, POLL_MS } from '../api.js';
+import { paths } from '../paths.js';
+import { useSession } from '../session/session.js';
+import { EditDestination, NewDestination } from './destination-form.js';
+import { HealthBadge } from './health-badge.js';
+import { PauseButton } from './pause-button.js';
+
+const COLUMNS: Column<Destination>[] = [
+  { title: 'Destination', cell: ({ id, name }) => <Link to={paths.destination(id)}>{name}</Link> },
+  { title: 'URL', cell: ({ url }) => <code>{url ?? '–'}</code> },
+  { title: 'Account', cell: ({ account }) => account ?? '–' },
+  { title: 'Health', cell: (destination) => <HealthBadge of={destination} /> },
+];
+
+const ACTIONS: Column<Destination> = {
+  title: 'Actions',
+  kind: 'actions',
+  cell: (destination) => (
+    <div>
+      <PauseButton destination={destination} variant="quiet" />
+      <EditDestination destination={destination} variant="quiet" />
+    </div>
+  ),
+};
+
+export function DestinationsPage(): ReactNode {
+  const { mayManage } = useSession();
+  const list = usePagedList(['destinations'], api.destinations.list, POLL_MS);
+  return (
+    <Page
+      title="Destinations"
+      description="Where events are delivered, and how."
+      actions={mayManage && <NewDestination />}
+    >
+      <Card>
+        <PagedTable
+          list={list}
+          keyOf={({ id }) => id}
+          columns={[...COLUMNS, mayManage && ACTIONS]}
+          empty={
+            <Empty icon={Send} title="No destinations yet">
+              A destination is a URL with its own secret, retries and limits.
+            </Empty>
+          }
+        />
+      </Card>
+    </Page>
+  );
+}

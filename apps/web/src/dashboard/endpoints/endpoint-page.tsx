@@ -1,0 +1,122 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ExpandedEndpoint, ShownProvider } from '@webhook-it/contracts';
+import { Activity, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link, useNavigate, useParams } from 'react-router';
+import { Button } from '../../components/button.js';
+import { Copyable } from '../../components/copy.js';
+import { Card, CardBody, Facts, Page } from '../../components/layout.js';
+import { FormModal } from '../../components/modal.js';
+import { Loaded } from '../../components/states.js';
+import { Moment } from '../../components/time.js';
+import { api, providersQuery } from '../api.js';
+import { paths } from '../paths.js';
+import { useSession } from '../session/session.js';
+import { ProviderBadge, Target } from './endpoint-facts.js';
+import { EditEndpoint } from './endpoint-form.js';
+
+export function EndpointPage(): ReactNode {
+  const path = useParams()['*']!;
+  const { mayManage } = useSession();
+  const endpoint = useQuery({ queryKey: ['endpoint', path], queryFn: () => api.endpoints.get(path) });
+  return (
+    <Page
+      title={path}
+      description="Endpoint"
+      actions={
+        <>
+          <Link className="button" to={paths.events({ endpoint: path })}>
+            <Activity /> View traffic
+          </Link>
+          {mayManage && endpoint.data && (
+            <>
+              <EditEndpoint endpoint={endpoint.data} />
+              <DeleteEndpoint path={path} />
+            </>
+          )}
+        </>
+      }
+    >
+      <Loaded query={endpoint}>
+        {(current) => (
+          <>
+            <Routing endpoint={current} />
+            <Card title="Provider">
+              <CardBody>
+                {current.provider ? (
+                  <Provider provider={current.provider} />
+                ) : (
+                  <p className="muted">None: every request is accepted, and no signature is checked.</p>
+                )}
+              </CardBody>
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Routing({ endpoint }: { endpoint: ExpandedEndpoint }): ReactNode {
+  const destinations = [endpoint.resourcePath, ...(endpoint.fanOut ?? [])];
+  return (
+    <Card title="Routing">
+      <CardBody>
+        <Facts
+          of={{
+            'Public URL': <Copyable text={endpoint.publicUrl} name="public URL" />,
+            Matches: endpoint.endpointPrefix ? 'This path and everything under it' : 'Exactly this path',
+            'Forwards to': <Target endpoint={endpoint} />,
+            Destinations: (
+              <div className="row wrap">
+                {destinations.map((name) => (
+                  <Link key={name} to={paths.destination(name)}>
+                    {name}
+                  </Link>
+                ))}
+              </div>
+            ),
+            Project: endpoint.project,
+            Created: <Moment at={endpoint.createdAt} />,
+          }}
+        />
+      </CardBody>
+    </Card>
+  );
+}
+
+function Provider({ provider }: { provider: ShownProvider }): ReactNode {
+  const preset = useQuery(providersQuery).data?.find(({ name }) => name === provider.name);
+  const isOn = (possible?: boolean, chosen = true): string =>
+    provider.hasSecret && possible && chosen ? 'On' : 'Off';
+  return (
+    <Facts
+      of={{
+        Preset: <ProviderBadge provider={provider} />,
+        Signatures: provider.hasSecret ? 'Checked on arrival' : 'Not checked until a secret is set',
+        'Previous secret': provider.hasPreviousSecret && 'Still accepted',
+        'Sign afresh': isOn(preset?.canResign, provider.resign),
+        'Drop duplicates': isOn(preset?.canDedupe, provider.dedupe),
+        Tolerance: provider.toleranceSeconds && `${provider.toleranceSeconds} s`,
+        Header: provider.header,
+        'Set-up': preset?.setup,
+      }}
+    />
+  );
+}
+
+function DeleteEndpoint({ path }: { path: string }): ReactNode {
+  const navigate = useNavigate();
+  return (
+    <FormModal
+      title={`Delete ${path}?`}
+      trigger={<Button icon={Trash2}>Delete</Button>}
+      submitLabel="Delete endpoint"
+      danger
+      onSubmit={() => api.endpoints.remove(path).then(() => navigate('/endpoints'))}
+    >
+      Its public URL stops accepting requests, and its events are kept. A destination made for it alone is
+      deleted too, which cancels that destination's pending deliveries.
+    </FormModal>
+  );
+}

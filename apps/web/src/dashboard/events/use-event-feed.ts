@@ -1,0 +1,81 @@
+import { useMutation, useQuery, type UseMutationResult } from '@tanstack/react-query';
+import type { EventFilter, EventPage, EventSummary } from '@webhook-it/contracts';
+import { useEffect, useState } from 'react';
+import { queryClient } from '../../data/query-client.js';
+import { api } from '../api.js';
+import { paced } from './pacing.js';
+import { useLiveUpdates } from './use-live-updates.js';
+
+export const PAGE_SIZE = 50;
+
+export interface EventFeed {
+  data: EventPage | undefined;
+  error: Error | null;
+  refetch: () => unknown;
+  isOffline: boolean;
+  /** Events that arrived while the rows were held, a page of them at most. */
+  unseenCount: number;
+  showUnseen: () => void;
+  older: UseMutationResult<EventPage, Error, string>;
+}
+
+/**
+ * The newest events that match a filter, kept up to date. While `isHeld`, no row is added, removed or
+ * moved, though each still shows its latest status.
+ *
+ * The stream only says when to look again. The gateway does the filtering, and a flood costs this page
+ * one request and one render per rest, however many events it holds.
+ */
+export function useEventFeed(filter: EventFilter, isHeld: boolean): EventFeed {
+  const newest = useQuery({
+    queryKey: ['events', filter],
+    queryFn: () => api.events.list({ ...filter, limit: PAGE_SIZE }),
+    gcTime: 0,
+  });
+  const [held, setHeld] = useState<EventPage>();
+
+  if (!isHeld && held) setHeld(undefined);
+  if (isHeld && !held && newest.data && (newest.data.data.length > 0 || newest.data.incomplete))
+    setHeld(newest.data);
+
+  const updateHeld = (changes: EventSummary[]): void => setHeld((page) => page && withChanges(page, changes));
+  useEffect(() => updateHeld(newest.data?.data ?? []), [newest.data]);
+
+  const [lookAgain] = useState(() =>
+    paced(() => queryClient.invalidateQueries({ queryKey: ['events'] }, { cancelRefetch: false })),
+  );
+  const isOffline = useLiveUpdates(filter.endpoint, (changes) => {
+    updateHeld(changes);
+    lookAgain();
+  });
+
+  const older = useMutation({
+    mutationFn: (cursor: string) => api.events.list({ ...filter, limit: PAGE_SIZE, cursor }),
+    onSuccess: (next, cursor) =>
+      setHeld((page) =>
+        page?.nextCursor === cursor ? { ...next, data: [...page.data, ...next.data] } : page,
+      ),
+  });
+
+  return {
+    data: held ?? newest.data,
+    error: newest.error,
+    refetch: newest.refetch,
+    isOffline,
+    unseenCount: held && newest.data ? countAbove(newest.data.data, held.data) : 0,
+    showUnseen: () => setHeld(undefined),
+    older,
+  };
+}
+
+function withChanges(page: EventPage, changes: EventSummary[]): EventPage {
+  const changed = new Map(changes.map((event) => [event.id, event]));
+  if (!page.data.some(({ id }) => changed.has(id))) return page;
+  return { ...page, data: page.data.map((event) => changed.get(event.id) ?? event) };
+}
+
+function countAbove(newest: EventSummary[], shown: EventSummary[]): number {
+  const shownIds = new Set(shown.map(({ id }) => id));
+  const firstShown = newest.findIndex(({ id }) => shownIds.has(id));
+  return firstShown === -1 ? newest.length : firstShown;
+}

@@ -1,0 +1,90 @@
+import './overview.css';
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import type { Statistics, StatisticsRange } from '@webhook-it/contracts';
+import type { ReactNode } from 'react';
+import { Link, useSearchParams } from 'react-router';
+import { Page } from '../../components/layout.js';
+import { Segmented } from '../../components/segmented.js';
+import { Loaded } from '../../components/states.js';
+import { formatDuration, formatNumber } from '../../text/format.js';
+import { api, POLL_MS } from '../api.js';
+import { paths } from '../paths.js';
+import { Charts } from './charts.js';
+import { FirstSteps, useIsNewGateway } from './first-steps.js';
+import { Listeners } from './listeners.js';
+import { Queues } from './queues.js';
+
+const RANGES: StatisticsRange[] = ['1h', '24h', '7d'];
+
+export function OverviewPage(): ReactNode {
+  const [search, setSearch] = useSearchParams();
+  const range = RANGES.find((candidate) => candidate === search.get('range')) ?? '1h';
+  const isNew = useIsNewGateway();
+  const statistics = useQuery({
+    queryKey: ['statistics', range],
+    queryFn: () => api.gateway.statistics(range),
+    placeholderData: keepPreviousData,
+    refetchInterval: POLL_MS,
+  });
+
+  return (
+    <Page
+      title="Overview"
+      actions={
+        <Segmented label="Period" options={RANGES} value={range} onChange={(range) => setSearch({ range })} />
+      }
+    >
+      {isNew && <FirstSteps />}
+      <Loaded query={statistics}>
+        {(current) => (
+          <>
+            <Totals statistics={current} />
+            <Charts series={current.series} stepSeconds={current.stepSeconds} />
+            <Queues queues={current.queues} destinationCount={current.destinationCount} />
+            <Listeners />
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Totals({ statistics: { totals, backlog } }: { statistics: Statistics }): ReactNode {
+  return (
+    <div className="totals">
+      <Total title="Accepted" value={formatNumber(totals.accepted)} to="/events" />
+      <Total
+        title="Delivered"
+        value={formatNumber(totals.delivered)}
+        to={paths.events({ status: 'delivered' })}
+      />
+      <Total
+        title="Failed"
+        value={formatNumber(totals.failed)}
+        to={paths.events({ status: 'failed' })}
+        alarming={totals.failed > 0}
+      />
+      <Total title="Waiting now" value={formatNumber(backlog)} to={paths.events({ status: 'pending' })} />
+      <div className="total card">
+        <span className="muted">Mean latency</span>
+        <strong>{totals.meanLatencyMs === null ? '–' : formatDuration(totals.meanLatencyMs)}</strong>
+      </div>
+    </div>
+  );
+}
+
+interface TotalProps {
+  title: string;
+  value: string;
+  to: string;
+  alarming?: boolean;
+}
+
+function Total({ title, value, to, alarming }: TotalProps): ReactNode {
+  return (
+    <Link className="total card" to={to}>
+      <span className="muted">{title}</span>
+      <strong data-tone={alarming ? 'bad' : undefined}>{value}</strong>
+    </Link>
+  );
+}

@@ -1,0 +1,71 @@
+import type { DestinationQueue, Statistics } from '@webhook-it/contracts';
+import { ExternalLink, Send } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { Card } from '../../components/layout.js';
+import { Empty } from '../../components/states.js';
+import { type Column, Table } from '../../components/table.js';
+import { formatDuration, formatNumber } from '../../text/format.js';
+import { HealthBadge } from '../destinations/health-badge.js';
+import { paths } from '../paths.js';
+
+const COLUMNS: Column<DestinationQueue>[] = [
+  { title: 'Destination', cell: ({ id, name }) => <Link to={paths.destination(id)}>{name}</Link> },
+  {
+    title: 'Health',
+    cell: (queue) => (
+      <div className="row wrap">
+        <HealthBadge of={queue} />
+        {queue.health.status === 'failing' && <span className="muted">{queue.health.lastError}</span>}
+      </div>
+    ),
+  },
+  {
+    title: 'Backlog',
+    kind: 'number',
+    cell: ({ name, backlog }) =>
+      backlog > 0 ? (
+        <Link to={paths.events({ destination: name, status: 'pending' })}>{formatNumber(backlog)}</Link>
+      ) : (
+        0
+      ),
+  },
+  {
+    title: 'Oldest',
+    kind: 'number',
+    cell: ({ oldestAgeSeconds }) =>
+      oldestAgeSeconds === null ? '–' : formatDuration(oldestAgeSeconds * 1000),
+  },
+  { title: 'Rate', kind: 'number', cell: (queue) => `${formatNumber(queue.deliveredPerSecond)}/s` },
+];
+
+export function Queues({
+  queues,
+  destinationCount,
+}: Pick<Statistics, 'queues' | 'destinationCount'>): ReactNode {
+  const isPartial = queues.length < destinationCount;
+  return (
+    <Card
+      title="Queues"
+      description={
+        isPartial ? `The worst ${queues.length} of ${formatNumber(destinationCount)}` : 'Worst first'
+      }
+      actions={
+        <a className="button" href="/queues" target="_blank">
+          Queue board <ExternalLink />
+        </a>
+      }
+    >
+      <Table
+        columns={COLUMNS}
+        rows={queues}
+        keyOf={({ id }) => id}
+        empty={
+          <Empty icon={Send} title="No queues yet">
+            Each destination has a queue of its own.
+          </Empty>
+        }
+      />
+    </Card>
+  );
+}

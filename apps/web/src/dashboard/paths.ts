@@ -1,0 +1,10 @@
+import type { EventFilter } from '@webhook-it/contracts';
+
+/** The address of each screen that takes an argument. */
+export const paths = {
+  events: (filter: EventFilter): string => `/events?${new URLSearchParams(filter as Record<string, string>)}`,
+  event: (id: string): string => `/events/${id}`,
+  endpoint: (path: string): string => `/endpoints/${path}`,
+  destination: (nameOrId: string): string => `/destinations/${encodeURIComponent(nameOrId)}`,
+  account: (name: string): string => `/accounts/${encodeURIComponent(name)}`,
+};

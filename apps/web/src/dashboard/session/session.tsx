@@ -1,0 +1,40 @@
+import { useQuery } from '@tanstack/react-query';
+import type { GatewayInfo } from '@webhook-it/contracts';
+import { createContext, type ReactNode, use } from 'react';
+import { Navigate, useLocation } from 'react-router';
+import { Loaded } from '../../components/states.js';
+import { hasStatus, SESSION_KEY } from '../../data/query-client.js';
+import { api } from '../api.js';
+import { HOME } from './next-path.js';
+
+interface Session extends GatewayInfo {
+  mayManage: boolean;
+  mayReplay: boolean;
+}
+
+const SessionContext = createContext<GatewayInfo | null>(null);
+
+/** Who is signed in, and so which controls to show. The gateway checks every request regardless. */
+export function useSession(): Session {
+  const info = use(SessionContext)!;
+  const { role } = info.caller;
+  return { ...info, mayManage: role === 'admin', mayReplay: role === 'admin' || role === 'developer' };
+}
+
+export function RequireSession({ children }: { children: ReactNode }): ReactNode {
+  const session = useQuery({ queryKey: SESSION_KEY, queryFn: api.gateway.info });
+  const { pathname, search } = useLocation();
+
+  if (hasStatus(session.error, 401, 403)) {
+    const next = `/ui${pathname}${search}`;
+    return <Navigate to={next === HOME ? '/login' : `/login?${new URLSearchParams({ next })}`} replace />;
+  }
+  if (session.data) return <SessionContext value={session.data}>{children}</SessionContext>;
+  return <Loaded query={session}>{() => null}</Loaded>;
+}
+
+/** Loads the page afresh, so that nothing of this session stays in memory. */
+export async function signOut(): Promise<void> {
+  await api.session.close();
+  location.assign('/ui/login');
+}

@@ -1,0 +1,59 @@
+import './shell.css';
+import { Activity, BookOpen, Inbox, KeyRound, LayoutDashboard, LogOut, Send, Users } from 'lucide-react';
+import { type ReactNode, Suspense } from 'react';
+import { NavLink, Outlet } from 'react-router';
+import { Brand } from '../components/brand.js';
+import { ActionButton } from '../components/button.js';
+import { Loading } from '../components/states.js';
+import { ThemeSwitch } from '../components/theme-switch.js';
+import { signOut, useSession } from './session/session.js';
+
+const SECTIONS = [
+  { title: 'Overview', to: '/', icon: LayoutDashboard },
+  { title: 'Events', to: '/events', icon: Activity },
+  { title: 'Endpoints', to: '/endpoints', icon: Inbox },
+  { title: 'Destinations', to: '/destinations', icon: Send },
+  { title: 'Accounts', to: '/accounts', icon: Users, adminOnly: true },
+  { title: 'API keys', to: '/keys', icon: KeyRound, adminOnly: true },
+];
+
+export function Shell(): ReactNode {
+  const { caller, version, mayManage } = useSession();
+  return (
+    <div className="shell">
+      <a className="skip-link button" href="#content">
+        Skip to content
+      </a>
+      <header className="sidebar">
+        <Brand name="webhook-it" />
+        <nav aria-label="Main">
+          {SECTIONS.filter(({ adminOnly }) => mayManage || !adminOnly).map(({ title, to, icon: Icon }) => (
+            <NavLink key={to} to={to} end={to === '/'}>
+              <Icon />
+              {title}
+            </NavLink>
+          ))}
+          <a href="/docs" target="_blank">
+            <BookOpen />
+            API reference
+          </a>
+        </nav>
+        <div className="sidebar-session row">
+          <div className="sidebar-caller">
+            <div className="truncate">{caller.name}</div>
+            <div className="muted truncate">
+              {caller.role} · v{version}
+            </div>
+          </div>
+          <ThemeSwitch />
+          <ActionButton variant="quiet" icon={LogOut} label="Sign out" action={signOut} />
+        </div>
+      </header>
+      <main id="content" tabIndex={-1}>
+        <Suspense fallback={<Loading />}>
+          <Outlet />
+        </Suspense>
+      </main>
+    </div>
+  );
+}

@@ -1,0 +1,28 @@
+import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
+import { ApiError } from '@webhook-it/client';
+
+/** The query that says who is signed in. */
+export const SESSION_KEY = ['session'];
+
+export const hasStatus = (error: unknown, ...statuses: number[]): boolean =>
+  error instanceof ApiError && error.status !== undefined && statuses.includes(error.status);
+
+const isRefusal = (error: Error): boolean => error instanceof ApiError && (error.status ?? 500) < 500;
+
+function recheckSession(error: Error): void {
+  if (!hasStatus(error, 401)) return;
+  void queryClient.invalidateQueries({ queryKey: SESSION_KEY }, { cancelRefetch: false });
+}
+
+export const queryClient = new QueryClient({
+  queryCache: new QueryCache({ onError: recheckSession }),
+  mutationCache: new MutationCache({ onError: recheckSession }),
+  defaultOptions: {
+    // A gateway on this machine answers even when the browser believes itself offline.
+    queries: { networkMode: 'always', retry: (failures, error) => failures < 1 && !isRefusal(error) },
+    mutations: { networkMode: 'always', gcTime: 0 },
+  },
+});
+
+/** After a change, anything on the screen may be out of date. */
+export const refreshScreen = (): Promise<void> => queryClient.invalidateQueries();

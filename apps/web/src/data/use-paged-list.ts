@@ -1,0 +1,19 @@
+import { type QueryKey, useInfiniteQuery, type UseInfiniteQueryResult } from '@tanstack/react-query';
+import type { Page } from '@webhook-it/contracts';
+
+export type PagedList<Item> = UseInfiniteQueryResult<Item[]>;
+
+export function usePagedList<Item>(
+  queryKey: QueryKey,
+  fetchPage: (paging: { cursor?: string }) => Promise<Page<Item>>,
+  refetchInterval?: number,
+): PagedList<Item> {
+  return useInfiniteQuery({
+    queryKey,
+    queryFn: ({ pageParam }) => fetchPage({ cursor: pageParam }),
+    initialPageParam: undefined as string | undefined,
+    getNextPageParam: (page) => page.nextCursor,
+    select: ({ pages }) => pages.flatMap((page) => page.data),
+    refetchInterval,
+  });
+}

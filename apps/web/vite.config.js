@@ -1,0 +1,38 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { brotliCompressSync, gzipSync } from 'node:zlib';
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'vite';
+
+const workspace = join(import.meta.dirname, '../..');
+
+// Each site is built alone, so that a proxy can publish the portal without any of the dashboard.
+const BASES = { dashboard: '/ui/', portal: '/portal/' };
+
+const precompress = {
+  name: 'precompress',
+  writeBundle({ dir }, bundle) {
+    for (const name of Object.keys(bundle).filter((file) => /\.(js|css)$/.test(file))) {
+      const path = join(dir, name);
+      const content = readFileSync(path);
+      writeFileSync(`${path}.br`, brotliCompressSync(content));
+      writeFileSync(`${path}.gz`, gzipSync(content, { level: 9 }));
+    }
+  },
+};
+
+export default defineConfig(({ mode: site }) => ({
+  root: join(import.meta.dirname, 'src', site),
+  base: BASES[site],
+  plugins: [react(), precompress],
+  resolve: {
+    alias: [{ find: /^@webhook-it\/(\w+)$/, replacement: join(workspace, 'libs/$1/src/index.ts') }],
+  },
+  build: {
+    outDir: join(workspace, 'dist/web', site),
+    emptyOutDir: true,
+    // The Content-Security-Policy allows no data: URL.
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+  },
+}));
