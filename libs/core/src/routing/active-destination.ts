@@ -35,7 +35,7 @@ export class ActiveDestination implements Addressee, Recipient {
     this.name = policy.name;
     this.sendOptions = {
       timeoutMs: policy.timeoutSeconds * 1000,
-      owner: policy.isWebhook ? 'subscriber' : 'admin',
+      owner: policy.urlOwner,
       tls: policy.tls,
     };
   }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Filter, Tls } from '@webhook-it/contracts';
+import type { UrlOwner } from '../address-guard/index.js';
 import { Database } from '../database/index.js';
 
 export interface EndpointRow {
@@ -15,6 +16,7 @@ export interface DestinationRow {
   name: string;
   account: string | null;
   isWebhook: boolean;
+  urlOwner: UrlOwner;
   sealedUrl: Buffer | null;
   sealedSecret: Buffer | null;
   sealedPreviousSecret: Buffer | null;
@@ -80,7 +82,7 @@ export class ConfigurationRepository {
         [version],
       );
       const destinations = await sql.rows<DestinationRow>(
-        `SELECT id, name, account, is_webhook AS "isWebhook", sealed_url AS "sealedUrl",
+        `SELECT id, name, account, is_webhook AS "isWebhook", sealed_url AS "sealedUrl", url_owner AS "urlOwner",
                 sealed_secret AS "sealedSecret", sealed_previous_secret AS "sealedPreviousSecret",
                 previous_secret_expires_at AS "previousSecretExpiresAt", sealed_headers AS "sealedHeaders",
                 event_types AS "eventTypes", filter, tls, timeout_seconds AS "timeoutSeconds",

@@ -14,9 +14,21 @@ export interface SendOptions {
 }
 
 /** A receiver's failure is an outcome, not an exception. */
-export type Outcome =
-  | { status: number; body: Buffer; retryAfter?: string; error?: undefined; refused?: undefined }
-  | { status?: undefined; body?: undefined; retryAfter?: undefined; error: string; refused: boolean };
+export type Outcome = Answered | Unanswered;
+
+interface Answered extends Partial<Record<'error' | 'refused', undefined>> {
+  status: number;
+  body: Buffer;
+  retryAfter?: string;
+  /** The body was too long or too slow, or its connection broke. */
+  cutShort?: boolean;
+}
+
+interface Unanswered extends Partial<Record<'status' | 'body' | 'retryAfter' | 'cutShort', undefined>> {
+  error: string;
+  /** The port refused the connection. */
+  refused: boolean;
+}
 
 export const isSuccess = ({ status }: Outcome): boolean =>
   status !== undefined && status >= 200 && status < 300;

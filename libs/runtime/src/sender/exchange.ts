@@ -74,6 +74,6 @@ export class Exchange implements Dispatcher.DispatchHandler {
       this.bytesRead > 0
         ? Buffer.concat(this.chunks, Math.min(this.bytesRead, KEPT_RESPONSE_BYTES))
         : NO_BODY;
-    this.settle({ status: this.status, retryAfter: this.retryAfter, body });
+    this.settle({ status: this.status, retryAfter: this.retryAfter, body, cutShort: error !== undefined });
   }
 }

@@ -32,6 +32,8 @@ export class Configuration1798156800000 implements MigrationInterface {
         -- A subscriber's webhook: guarded, verified, and managed by its owner.
         is_webhook boolean NOT NULL DEFAULT false,
         sealed_url bytea,
+        -- Who chose the URL, which decides the addresses that it may reach.
+        url_owner text NOT NULL DEFAULT 'admin',
         sealed_secret bytea,
         sealed_previous_secret bytea,
         previous_secret_expires_at timestamptz,

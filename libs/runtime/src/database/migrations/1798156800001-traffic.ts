@@ -33,6 +33,7 @@ export class Traffic1798156800001 implements MigrationInterface {
       CREATE INDEX events_type ON events (type, id) WHERE type IS NOT NULL;
       CREATE INDEX events_unrouted ON events (id) WHERE unrouted AND rejection IS NULL;
       CREATE INDEX events_rejected ON events (endpoint, id) WHERE rejection IS NOT NULL;
+      CREATE INDEX events_rejected_by_time ON events (id) WHERE rejection IS NOT NULL;
 
       -- MAIN keeps a compressed body in its row when it fits a page, which saves the writes to the TOAST table.
       ALTER TABLE events ALTER body SET STORAGE MAIN, ALTER headers SET STORAGE MAIN;
@@ -57,13 +58,16 @@ export class Traffic1798156800001 implements MigrationInterface {
         attempt_count integer NOT NULL DEFAULT 0,
         released_early boolean NOT NULL DEFAULT false,
         for_listener boolean NOT NULL DEFAULT false,
+        -- Set on a failed or cancelled delivery once it is replayed, only to take it out of deliveries_status.
+        superseded boolean NOT NULL DEFAULT false,
         -- Why it ended, when no attempt ended it.
         reason text
       ) WITH (autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 5000);
       CREATE INDEX deliveries_pending ON deliveries (destination_id, retry_at, id) WHERE status = 'pending';
       CREATE INDEX deliveries_event ON deliveries (event_id);
       CREATE INDEX deliveries_destination ON deliveries (destination_id, event_id);
-      CREATE INDEX deliveries_status ON deliveries (status, event_id) WHERE NOT for_listener;
+      CREATE INDEX deliveries_status ON deliveries (status, event_id)
+        WHERE NOT for_listener AND (status IN ('pending', 'delivered') OR NOT superseded);
 
       CREATE TABLE attempts (
         delivery_id bigint NOT NULL,
