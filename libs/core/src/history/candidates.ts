@@ -38,7 +38,7 @@ const ofRecipient = (value: string): Stretch => ({
 const ofStatus = (value: DeliveryStatus): Stretch => ({
   table: 'deliveries',
   key: { column: 'status', value, type: 'delivery_status' },
-  only: 'NOT for_listener',
+  only: `NOT for_listener AND (status IN ('pending', 'delivered') OR NOT superseded)`,
 });
 
 const BY_STATUS: Record<EventStatus, Source> = {

@@ -7,6 +7,13 @@ export interface IdRange {
   before?: string;
 }
 
+/** The ids that lie in both ranges. */
+export function narrow(one: IdRange, other: IdRange): IdRange {
+  // Sorting puts undefined last.
+  const afters = [one.after, other.after].sort();
+  return { after: afters[1] ?? afters[0], before: [one.before, other.before].sort()[0] };
+}
+
 /** A filter in the terms of the tables: names have become ids, and times a range of ids. */
 export interface Criteria extends Pick<EventFilter, 'endpoint' | 'type' | 'status'> {
   range: IdRange;

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { DeliveryStatus, EventFilter, EventStatus } from '@webhook-it/contracts';
 import { Database, type Sql } from '../database/index.js';
 import { STATUS_OF_DELIVERIES } from './conditions.js';
-import { resolveFilter } from './criteria.js';
+import { narrow, resolveFilter } from './criteria.js';
 import { type Found, search, type SearchLimits } from './search.js';
 import { byIndexes } from './statement.js';
 
@@ -56,8 +56,7 @@ export class HistoryRepository {
     limits: SearchLimits,
   ): Promise<Found & { events: EventRow[] }> {
     const criteria = await resolveFilter(this.database, filter);
-    const { range } = criteria;
-    if (before && (!range.before || before < range.before)) range.before = before;
+    criteria.range = narrow(criteria.range, { before });
 
     return byIndexes(this.database, async (sql) => {
       const found = await search(sql, criteria, limits);

@@ -1,0 +1,5 @@
+export * from './bulk-replay.repository.js';
+export * from './bulk-replay.service.js';
+export * from './redelivery.repository.js';
+export * from './replay.service.js';
+export * from './replay-rules.js';

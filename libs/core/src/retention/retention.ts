@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { firstEventIdAt } from '../database/index.js';
+import type { IdRange } from '../history/index.js';
+import { Logger } from '../logging/index.js';
+import { GatewayOptions } from '../options/index.js';
+import { Configuration } from '../routing/index.js';
+import { Repeater } from '../timing/index.js';
+import { DAY_MS, FIRST_BATCH_SIZE, nextBatchSize, pauseBetweenPassesMs } from './pace.js';
+import { EXPIRING_TABLES, RetentionRepository } from './retention.repository.js';
+
+const EXPIRED_ROWS_PER_BATCH = 5000;
+
+/** Deletes finished events past `WI_RETENTION_DAYS`, and expired bookkeeping whether or not that is set. */
+@Injectable()
+export class Retention implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly passes: Repeater;
+  private keptEvents = 0;
+
+  constructor(
+    private readonly repository: RetentionRepository,
+    private readonly configuration: Configuration,
+    private readonly options: GatewayOptions,
+    private readonly logger: Logger,
+  ) {
+    this.passes = new Repeater(logger, {
+      name: 'prune history',
+      pauseMs: () => pauseBetweenPassesMs(options.retentionDays, this.keptEvents),
+      run: (stopped) => this.pass(stopped),
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.passes.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.passes.stop();
+  }
+
+  private async pass(stopped: AbortSignal): Promise<void> {
+    for (const table of EXPIRING_TABLES) {
+      let deleted: number | undefined;
+      do deleted = await this.repository.deleteExpired(table, EXPIRED_ROWS_PER_BATCH);
+      while (deleted === EXPIRED_ROWS_PER_BATCH && !stopped.aborted);
+    }
+    if (this.options.retentionDays !== undefined) await this.pruneEvents(this.options.retentionDays, stopped);
+  }
+
+  private async pruneEvents(retentionDays: number, stopped: AbortSignal): Promise<void> {
+    const range: IdRange = { before: firstEventIdAt(this.configuration.nowMs() - retentionDays * DAY_MS) };
+    let deleted = 0;
+    this.keptEvents = 0;
+
+    for (let size = FIRST_BATCH_SIZE; !stopped.aborted; ) {
+      const startedAtMs = performance.now();
+      const batch = await this.repository.pruneEvents(range, size);
+      deleted += batch?.deleted ?? 0;
+      this.keptEvents += batch?.kept ?? 0;
+      if (!batch?.reached) break;
+
+      const tookMs = performance.now() - startedAtMs;
+      range.after = batch.reached;
+      size = nextBatchSize(size, tookMs);
+      // The busier the database, the longer the rest.
+      await sleep(tookMs / 2);
+    }
+    if (deleted > 0) this.logger.info({ deleted, keptPending: this.keptEvents }, 'pruned old events');
+  }
+}

@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import type { Traffic } from '@webhook-it/contracts';
+import { Database } from '../database/index.js';
+
+export interface DestinationActivity {
+  id: string;
+  name: string;
+  paused: boolean;
+  deliveredPerSecond: number;
+  failingSince: Date | null;
+  lastError: string | null;
+}
+
+@Injectable()
+export class StatisticsRepository {
+  constructor(private readonly database: Database) {}
+
+  /** The totals, whose `at` is null, and then each step up to the present one. */
+  traffic(stepSeconds: number, steps: number): Promise<(Traffic & { at: Date | null })[]> {
+    return this.database.rows(
+      `WITH present AS (SELECT floor(date_part('epoch', now()) / $1)::bigint AS step)
+       SELECT to_timestamp(slot * $1) AS at,
+              coalesce(sum(accepted), 0)::bigint AS accepted, coalesce(sum(delivered), 0)::bigint AS delivered,
+              coalesce(sum(failed_attempts), 0)::bigint AS "failedAttempts", coalesce(sum(failed), 0)::bigint AS failed,
+              sum(latency_total_ms) / nullif(sum(latency_count), 0) AS "meanLatencyMs",
+              max(latency_max_ms) FILTER (WHERE latency_count > 0) AS "maxLatencyMs"
+       FROM (SELECT generate_series(step - $2 + 1, step) AS slot FROM present) AS slots
+       LEFT JOIN traffic_minutes ON slot = floor(date_part('epoch', minute) / $1)::bigint
+         AND minute >= now() - make_interval(secs => $1 * $2)
+       GROUP BY ROLLUP (slot) ORDER BY slot NULLS FIRST`,
+      [stepSeconds, steps],
+    );
+  }
+
+  /** Failing destinations first, then the longest queues, the paused and the busiest. */
+  worstDestinations(backlogs: Record<string, number>, count: number): Promise<DestinationActivity[]> {
+    return this.database.rows(
+      `SELECT id, name, paused, failing_since AS "failingSince", last_error AS "lastError",
+              CASE WHEN lease_expires_at > now() THEN delivered_per_second ELSE 0 END AS "deliveredPerSecond"
+       FROM destinations LEFT JOIN destination_states ON destination_id = id
+       WHERE deleted_at IS NULL
+       ORDER BY failing_since IS NULL, ($1::jsonb -> id::text)::bigint DESC NULLS LAST, paused DESC,
+                "deliveredPerSecond" DESC, name
+       LIMIT $2`,
+      [JSON.stringify(backlogs), count],
+    );
+  }
+}
