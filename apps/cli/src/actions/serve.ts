@@ -1,9 +1,7 @@
 import { once } from 'node:events';
-import { pathToFileURL } from 'node:url';
 import {
-  entryPoint,
   localEnvironment,
-  provide,
+  runSingleApp,
   type RunningGateway,
   startLocalGateway,
 } from '@webhook-it/runtime/local';
@@ -14,15 +12,7 @@ import { interruption } from '../interruption.js';
 export async function serve(app: AppName | undefined, { tunnel }: { tunnel?: boolean }): Promise<void> {
   if (app && tunnel) throw new CommandError("--tunnel goes with the whole gateway: run 'wi serve --tunnel'");
   const environment = localEnvironment();
-  await (app ? serveOne(app, environment) : serveAll(environment, tunnel));
-}
-
-/** In this very process, so that a container's signals and limits apply to the app itself. */
-async function serveOne(app: AppName, environment: Environment): Promise<void> {
-  const { variables } = await provide(environment);
-  for (const name of Object.keys(process.env)) if (!(name in variables)) delete process.env[name];
-  Object.assign(process.env, variables);
-  await import(pathToFileURL(entryPoint(app)).href);
+  await (app ? runSingleApp(app, environment) : serveAll(environment, tunnel));
 }
 
 async function serveAll(environment: Environment, tunnel: boolean | undefined): Promise<void> {

@@ -3,4 +3,5 @@ export * from './app-environment.js';
 export * from './config.js';
 export * from './local-gateway.js';
 export * from './private-admin.js';
-export { entryPoint, logPath } from './system/index.js';
+export * from './single-app.js';
+export { logPath } from './system/index.js';

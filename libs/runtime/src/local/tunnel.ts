@@ -47,6 +47,7 @@ async function runAgent(flags: string[], { ingestUrl, signal }: TunnelOptions): 
   };
 
   let complaints = '';
+  let giveUp = (): void => {};
   const url = await new Promise<string | undefined>((resolve) => {
     for (const input of [agent.stdout, agent.stderr]) {
       createInterface({ input }).on('line', (text) => {
@@ -56,10 +57,12 @@ async function runAgent(flags: string[], { ingestUrl, signal }: TunnelOptions): 
       });
     }
     agent.on('error', (error) => (complaints = error.message));
-    agent.on('close', () => resolve(undefined));
-    signal.addEventListener('abort', () => resolve(undefined), { once: true });
-    setTimeout(() => resolve(undefined), START_TIMEOUT_MS).unref();
+    giveUp = () => resolve(undefined);
+    agent.on('close', giveUp);
+    signal.addEventListener('abort', giveUp);
+    setTimeout(giveUp, START_TIMEOUT_MS).unref();
   });
+  signal.removeEventListener('abort', giveUp);
 
   if (!url) {
     const silence = agent.exitCode === null ? 'it opened no tunnel in time' : `it ${describeExit(agent)}`;

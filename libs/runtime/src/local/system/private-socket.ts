@@ -2,15 +2,18 @@ import { once } from 'node:events';
 import { rm } from 'node:fs/promises';
 import { connect, type Server, type Socket } from 'node:net';
 
+type Address = string | { host: string; port: number };
+
 /** Undefined when nobody listens there. Unlike a recorded process id, that cannot be out of date. */
-export function dial(path: string): Promise<Socket | undefined> {
+export function dial(address: Address): Promise<Socket | undefined> {
   return new Promise((resolve) => {
-    const socket = connect(path, () => resolve(socket)).on('error', () => resolve(undefined));
+    const options = typeof address === 'string' ? { path: address } : address;
+    const socket = connect(options, () => resolve(socket)).on('error', () => resolve(undefined));
   });
 }
 
-export async function isListening(path: string): Promise<boolean> {
-  return (await dial(path))?.destroy() !== undefined;
+export async function isListening(address: Address): Promise<boolean> {
+  return (await dial(address))?.destroy() !== undefined;
 }
 
 /** Listens at `path` unless a live process already does. A socket left by a dead one is replaced. */

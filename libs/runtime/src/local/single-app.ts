@@ -1,0 +1,35 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { type AppName, type Environment, localUrl } from '../settings/index.js';
+import { announce } from './announcement.js';
+import { provide, type Provisions } from './app-environment.js';
+import { portVariable } from './ports.js';
+import { entryPoint, isListening } from './system/index.js';
+
+/** Runs one app in this very process, so that a container's signals and limits apply to the app itself. */
+export async function runSingleApp(app: AppName, environment: Environment): Promise<void> {
+  const provisions = await provide(environment);
+  for (const name of Object.keys(process.env)) if (!(name in provisions.variables)) delete process.env[name];
+  Object.assign(process.env, provisions.variables);
+
+  if (app === 'admin' && environment.WI_ADMIN_PORT !== 0) void announceOnceListening(environment, provisions);
+  await import(pathToFileURL(entryPoint(app)).href);
+}
+
+/** So that commands run beside a lone admin app, as in its container, use it. */
+async function announceOnceListening(
+  environment: Environment,
+  { adminKey, databaseUrl }: Provisions,
+): Promise<void> {
+  const { WI_HOST: host, WI_ADMIN_PORT: port } = environment;
+  while (!(await isListening({ host, port }))) await sleep(50, undefined, { ref: false });
+
+  const urlOf = (app: AppName): string => localUrl(host, environment[portVariable(app)]);
+  const urls = { ingestUrl: urlOf('ingest'), adminUrl: urlOf('admin'), workerUrl: urlOf('worker') };
+  const publicUrl = environment.WI_PUBLIC_URL ?? urls.ingestUrl;
+  await announce(
+    environment.WI_HOME,
+    { pid: process.pid, mode: 'local', ...urls, publicUrl, adminKey },
+    databaseUrl,
+  );
+}
