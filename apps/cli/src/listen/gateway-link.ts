@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import { type AdminClient, ApiError } from '@webhook-it/client';
+import {
+  type AttemptId,
+  type Link,
+  LINK_SILENCE_MS,
+  type OpenedLink,
+  type OpenLink,
+  type Poll,
+  type Report,
+  type ReportedAttempt,
+} from '@webhook-it/contracts';
+import { decodeFrames, type Frame } from '@webhook-it/core/listeners/frames';
+import { type Routes, urlOf } from './routes.js';
+
+/** `--since` may have a long history to go through. */
+const OPEN_TIMEOUT_MS = 120_000;
+const CLOSE_TIMEOUT_MS = 1000;
+
+/** The gateway's own refusals. Any other failure may be the network's or a proxy's, and may pass. */
+const FINAL_STATUSES = new Set([400, 401, 403, 409]);
+
+export const mayPass = (error: unknown): boolean =>
+  error instanceof ApiError && !FINAL_STATUSES.has(error.status ?? 0);
+
+/** This run's side of the listeners' protocol. Every call is safe to repeat. */
+export class GatewayLink {
+  private readonly link: Link;
+
+  constructor(
+    private readonly client: AdminClient,
+    name: string,
+    private readonly routes: Routes,
+  ) {
+    this.link = { name, linkId: randomUUID() };
+  }
+
+  open(sinceMs: number | undefined): Promise<OpenedLink> {
+    const request: OpenLink = { ...this.link, endpoints: [...this.routes.keys()], sinceMs, resume: false };
+    return this.post('open', request, { timeout: OPEN_TIMEOUT_MS });
+  }
+
+  resume(signal: AbortSignal): Promise<OpenedLink> {
+    const request: OpenLink = { ...this.link, endpoints: [...this.routes.keys()], resume: true };
+    return this.post('open', request, { signal });
+  }
+
+  async poll(inHand: AttemptId[], signal: AbortSignal): Promise<Frame[]> {
+    const request: Poll = {
+      ...this.link,
+      inHand,
+      targets: [...this.routes].map(([path, target]) => [path, urlOf(target)]),
+    };
+    const bytes = await this.post<Buffer>('poll', request, { signal, responseType: 'arraybuffer' });
+    try {
+      const frames = decodeFrames(bytes);
+      if (frames.every((frame) => this.routes.has(frame.request.endpoint))) return frames;
+    } catch {
+      // Refused below.
+    }
+    throw new ApiError('its answer is not one that a gateway gives');
+  }
+
+  report(attempts: ReportedAttempt[]): Promise<void> {
+    return this.post('report', { ...this.link, attempts } satisfies Report);
+  }
+
+  releaseRetries(): Promise<void> {
+    return this.post('release-retries', this.link);
+  }
+
+  close(): Promise<void> {
+    return this.post('close', this.link, { timeout: CLOSE_TIMEOUT_MS });
+  }
+
+  /** The timeout counts silence, so a large body may take as long as it needs. */
+  private post<Answer>(
+    step: string,
+    data: object,
+    options?: Parameters<AdminClient['send']>[0],
+  ): Promise<Answer> {
+    return this.client.send({
+      method: 'POST',
+      url: `/internal/link/${step}`,
+      data,
+      timeout: LINK_SILENCE_MS,
+      ...options,
+    });
+  }
+}

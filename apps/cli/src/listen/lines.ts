@@ -1,0 +1,50 @@
+import type { OpenedLink, RelayedRequest } from '@webhook-it/contracts';
+import { causeOf } from '@webhook-it/core/logging';
+import type { Outcome } from '@webhook-it/core/sending';
+import { printable } from '../output/printable.js';
+import { alignRows, localTime } from '../output/table.js';
+import { type Routes, urlOf } from './routes.js';
+
+interface Opening extends OpenedLink {
+  name: string;
+  gatewayUrl: string;
+  routes: Routes;
+}
+
+const waiting = (backlog: number): string => (backlog > 0 ? `, ${backlog} event(s) waiting` : '');
+
+export function printOpening({ name, gatewayUrl, routes, backlog, cancelled }: Opening): void {
+  if (cancelled > 0) {
+    console.error(
+      `note: dropped ${cancelled} event(s) that waited on endpoints you have left; --since brings them back, and a second --name keeps both`,
+    );
+  }
+  const rows = [...routes].map(([path, target]) => [path, '->', urlOf(target)]);
+  const ready = `listening to ${new URL(gatewayUrl).host} as ${name}${waiting(backlog)}; Ctrl-C stops`;
+  console.log([...alignRows(rows), printable(ready)].join('\n'));
+}
+
+export function printAttempt(request: RelayedRequest, outcome: Outcome, durationMs: number): void {
+  const { eventId, method, endpoint, suffix, type, number } = request;
+  const cells = [
+    localTime(new Date().toISOString()),
+    eventId,
+    outcome.status ?? 'ERR',
+    `${method} ${endpoint}${suffix}`,
+    type,
+    `${durationMs} ms`,
+    number > 1 && `attempt ${number}`,
+    outcome.error,
+  ];
+  console.log(printable(cells.filter(Boolean).join('  ')));
+}
+
+export function printLoss(error: unknown): void {
+  console.error(
+    printable(`connection lost (${causeOf(error)}); reconnecting, and no event is missed meanwhile`),
+  );
+}
+
+export function printReturn({ backlog }: OpenedLink): void {
+  console.error(`reconnected, listening again${waiting(backlog)}`);
+}

@@ -1,0 +1,148 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  type AttemptId,
+  MAX_ERROR_LENGTH,
+  type OpenedLink,
+  type RelayedRequest,
+  type ReportedAttempt,
+} from '@webhook-it/contracts';
+import type { Frame } from '@webhook-it/core/listeners/frames';
+import { isSuccess, type Outcome } from '@webhook-it/core/sending';
+import { Batcher, succeedsWithin } from '@webhook-it/core/timing';
+import { type GatewayLink, mayPass } from './gateway-link.js';
+import { printAttempt, printLoss, printReturn } from './lines.js';
+import type { LocalApps } from './local-apps.js';
+
+interface EndedAttempt extends AttemptId {
+  /** On the wall clock, which goes on while a laptop sleeps. */
+  startedAtMs: number;
+  durationMs: number;
+  outcome: Outcome;
+}
+
+const FIRST_PAUSE_MS = 200;
+const LONGEST_PAUSE_MS = 3000;
+/** How long Ctrl-C waits for the app's answers. What has none by then stays pending at the gateway. */
+const STOP_GRACE_MS = 3000;
+
+/** Takes deliveries from the gateway, sends them to the apps, and reports the answers, until it is stopped. */
+export class ListenSession {
+  private readonly inHand = new Map<AttemptId, Promise<void>>();
+  private readonly reports = new Batcher<EndedAttempt>({
+    run: (attempts) => this.persist(() => this.link.report(attempts.map(toReported)), this.ended.signal),
+  });
+  /** Endpoints, by what is known of their apps. */
+  private readonly failing = new Set<string>();
+  private readonly awaited = new Set<string>();
+  private readonly ended = new AbortController();
+
+  constructor(
+    private readonly link: GatewayLink,
+    private readonly apps: LocalApps,
+  ) {
+    setMaxListeners(0, this.ended.signal);
+  }
+
+  /** Throws when the gateway refuses to go on. */
+  async run(interrupted: AbortSignal, { backlog }: OpenedLink): Promise<void> {
+    // Retries may be waiting from the last run, when the app was down.
+    if (backlog > 0)
+      for (const endpoint of this.apps.routes.keys()) this.inBackground(this.releaseOnceUp(endpoint));
+    try {
+      await this.takeDeliveries(AbortSignal.any([interrupted, this.ended.signal]));
+    } catch (error) {
+      if (!interrupted.aborted) throw this.ended.signal.reason ?? error;
+      await succeedsWithin(STOP_GRACE_MS, Promise.allSettled(this.inHand.values()));
+    } finally {
+      this.ended.abort();
+      await Promise.allSettled([this.apps.close(), this.link.close()]);
+    }
+  }
+
+  private async takeDeliveries(stop: AbortSignal): Promise<never> {
+    for (;;) {
+      try {
+        for (const frame of await this.link.poll([...this.inHand.keys()], stop)) this.take(frame);
+      } catch (error) {
+        if (stop.aborted || !mayPass(error)) throw error;
+        printLoss(error);
+        await sleep(FIRST_PAUSE_MS, null, { signal: stop });
+        printReturn(await this.persist(() => this.link.resume(stop), stop));
+      }
+    }
+  }
+
+  private take(frame: Frame): void {
+    const id = { deliveryId: frame.request.deliveryId, number: frame.request.number };
+    const attempt = this.attempt(id, frame).finally(() => this.inHand.delete(id));
+    this.inHand.set(id, attempt);
+    this.inBackground(attempt);
+  }
+
+  private async attempt(id: AttemptId, frame: Frame): Promise<void> {
+    const startedAtMs = Date.now();
+    const outcome = await this.apps.send(frame);
+    // Cut off by our own leaving, which is no failure of the app's.
+    if (this.ended.signal.aborted) return;
+
+    const durationMs = Math.min(Math.max(Date.now() - startedAtMs, 0), 2 ** 31 - 1);
+    printAttempt(frame.request, outcome, durationMs);
+    await this.reports.submit({ ...id, startedAtMs, durationMs, outcome });
+    this.inBackground(this.noticeRecovery(frame.request, outcome));
+  }
+
+  /** Retries come early after a success that follows failures, and when a closed port opens. */
+  private async noticeRecovery({ endpoint, releasedEarly }: RelayedRequest, outcome: Outcome): Promise<void> {
+    if (outcome.refused) return this.releaseOnceUp(endpoint);
+    if (isSuccess(outcome)) return this.failing.delete(endpoint) ? this.releaseRetries() : undefined;
+    // Otherwise each success would release an event that the app always refuses, until it had no attempts left.
+    if (!releasedEarly) this.failing.add(endpoint);
+  }
+
+  private async releaseOnceUp(endpoint: string): Promise<void> {
+    if (this.awaited.has(endpoint)) return;
+    this.awaited.add(endpoint);
+    await this.apps.untilUp(endpoint, this.ended.signal);
+    this.awaited.delete(endpoint);
+    await this.releaseRetries();
+  }
+
+  private releaseRetries(): Promise<void> {
+    return this.persist(() => this.link.releaseRetries(), this.ended.signal);
+  }
+
+  /** Repeats a call to the gateway, with backoff, until it is answered. */
+  private async persist<Answer>(call: () => Promise<Answer>, signal: AbortSignal): Promise<Answer> {
+    for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
+      try {
+        return await call();
+      } catch (error) {
+        if (!mayPass(error)) throw error;
+      }
+      await sleep(pauseMs * (0.5 + Math.random() / 2), null, { signal });
+    }
+  }
+
+  private inBackground(work: Promise<void>): void {
+    work.catch((error: unknown) => this.ended.abort(error));
+  }
+}
+
+function toReported({ startedAtMs, outcome, ...attempt }: EndedAttempt): ReportedAttempt {
+  return {
+    ...attempt,
+    agoMs: Math.max(Date.now() - startedAtMs, 0),
+    outcome:
+      outcome.status === undefined
+        ? {
+            error: outcome.error.slice(0, MAX_ERROR_LENGTH).replace(/[\0\p{Surrogate}]/gu, ''),
+            refused: outcome.refused,
+          }
+        : {
+            status: outcome.status,
+            body: outcome.body.toString('base64'),
+            retryAfter: outcome.retryAfter?.slice(0, 100),
+          },
+  };
+}

@@ -1,0 +1,73 @@
+import { type AdminClient, ApiError } from '@webhook-it/client';
+import {
+  type ExpandedEndpoint,
+  pathSchema,
+  PROJECT_FILE_NAME,
+  targetUrlProblem,
+} from '@webhook-it/contracts';
+import { isLoopbackHost } from '@webhook-it/core/address-guard';
+import { parseTarget, type Target } from '@webhook-it/core/sending';
+import { CommandError } from '../failure.js';
+import { findProjectFile } from '../project/index.js';
+
+/** Where each endpoint's events go. It is settled at the start, and nothing that the gateway says later changes it. */
+export type Routes = ReadonlyMap<string, Target>;
+
+/** Without credentials. */
+export const urlOf = ({ origin, path, query }: Target): string => origin + path + query;
+
+/** `asked` holds endpoints' paths, or their short names in the project file. */
+export async function findRoutes(
+  client: AdminClient,
+  asked: string[],
+  to: string | undefined,
+): Promise<Routes> {
+  const file = findProjectFile();
+  const declared = new Map(file?.endpoints.map(({ name, target }) => [`${file.project}-${name}`, target]));
+  if (asked.length === 0 && !file)
+    throw new CommandError(
+      `name an endpoint to listen to, or run this in a project with a ${PROJECT_FILE_NAME}`,
+    );
+
+  const routeOf = async (name: string): Promise<[string, Target]> => {
+    const inProject = `${file?.project}-${name}`;
+    const candidates = declared.has(inProject) && !declared.has(name) ? [inProject, name] : [name];
+    for (const path of candidates) {
+      const endpoint = await findEndpoint(client, path);
+      if (!endpoint) continue;
+      const chosen = to ?? declared.get(path);
+      return [path, chosen === undefined ? loopbackTarget(path, endpoint) : parseTarget(chosen)];
+    }
+    const remedy = declared.has(candidates[0]!) ? "; an admin can create it with 'wi apply --remote'" : '';
+    throw new CommandError(`the gateway has no endpoint '${candidates[0]}'${remedy}`);
+  };
+  return new Map(
+    await Promise.all((asked.length > 0 ? asked.map(checkedPath) : [...declared.keys()]).map(routeOf)),
+  );
+}
+
+function checkedPath(text: string): string {
+  const { data: path, error } = pathSchema.safeParse(text);
+  if (error) throw new CommandError(`'${text}' is not an endpoint: it ${error.issues[0]!.message}`);
+  return path;
+}
+
+async function findEndpoint(client: AdminClient, path: string): Promise<ExpandedEndpoint | undefined> {
+  try {
+    return await client.endpoints.get(path);
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 404) return undefined;
+    throw error;
+  }
+}
+
+/** The gateway's word is taken only for a URL on this machine, so that it cannot aim us at the network we are in. */
+function loopbackTarget(path: string, { target: url, resourcePath }: ExpandedEndpoint): Target {
+  if (url === null)
+    throw new CommandError(`'${path}' has no destination: no resource found at ${resourcePath}`);
+  const target = targetUrlProblem(url) ? undefined : parseTarget(url);
+  if (target && isLoopbackHost(target.hostname)) return { ...target, authorization: undefined };
+  throw new CommandError(
+    `the gateway's target for '${path}' is not a loopback URL; say where to send with --to`,
+  );
+}
