@@ -1,0 +1,34 @@
+import { type AdminClient, ApiError } from '@webhook-it/client';
+import type { Destination } from '@webhook-it/contracts';
+import type { Endpoint } from '../state/state.js';
+
+/** This is read every few seconds, and a gateway may have thousands of subscribers' destinations. */
+const DESTINATIONS_LISTED = 200;
+
+/** Every endpoint, by path. The selected one always comes with its destination; the rest do on all but large gateways. */
+export async function readEndpoints(
+  client: AdminClient,
+  selectedPath: string | undefined,
+): Promise<Endpoint[]> {
+  const [byPath, { data, nextCursor }] = await Promise.all([
+    client.endpoints.list(),
+    client.destinations.list({ limit: DESTINATIONS_LISTED }),
+  ]);
+  const destinations = new Map(data.map((destination) => [destination.name, destination]));
+  const wanted = selectedPath && byPath[selectedPath]?.resourcePath;
+  const extra = nextCursor && wanted && !destinations.has(wanted) && (await findDestination(client, wanted));
+  if (extra) destinations.set(extra.name, extra);
+
+  return Object.entries(byPath)
+    .map(([path, endpoint]) => ({ ...endpoint, path, destination: destinations.get(endpoint.resourcePath) }))
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
+}
+
+async function findDestination(client: AdminClient, name: string): Promise<Destination | undefined> {
+  try {
+    return await client.destinations.get(name);
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 404) return undefined;
+    throw error;
+  }
+}

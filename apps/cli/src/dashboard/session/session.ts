@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ApiError } from '@webhook-it/client';
+import { describeFailure } from '../../failure.js';
+import type { Command } from '../state/command.js';
+import type { Key } from '../state/key.js';
+import { handleKey, isMovement } from '../state/keymap.js';
+import { domainForm } from '../state/prompts.js';
+import { withEndpoints } from '../state/state.js';
+import { perform, type Workbench } from './commands.js';
+import { Daemon } from './daemon.js';
+import { readEndpoints } from './endpoints.js';
+import { EventFeed } from './event-feed.js';
+import { Inspector } from './inspector.js';
+import { projectOffer } from './project-offer.js';
+import type { Store } from './store.js';
+
+const REFRESH_MS = 1000;
+/** How long a key waits for what the keys before it set going. */
+const PATIENCE_MS = 2000;
+
+export type Host = Pick<Workbench, 'copy' | 'quit'>;
+
+/** Joins the pure state to the world: keys in, commands out, and the gateway's news back in. */
+export class Session implements Workbench {
+  readonly feed: EventFeed;
+  readonly inspector: Inspector;
+  readonly copy: Host['copy'];
+  readonly quit: Host['quit'];
+  private endpointReads = 0;
+  private endpointsShown = 0;
+
+  private constructor(
+    readonly store: Store,
+    readonly daemon: Daemon,
+    host: Host,
+  ) {
+    this.feed = new EventFeed(store, daemon);
+    this.inspector = new Inspector(store, daemon);
+    ({ copy: this.copy, quit: this.quit } = host);
+  }
+
+  static async connect(store: Store, host: Host): Promise<Session> {
+    return new Session(store, await Daemon.connect(store), host);
+  }
+
+  /** Reads what the first screen needs. A shared gateway has no use for this machine's tunnel or targets. */
+  async open({ asksForDomain }: { asksForDomain: boolean }): Promise<void> {
+    await this.refreshEndpoints();
+    if (!this.daemon.isShared) {
+      const page = await projectOffer(this.daemon.client);
+      this.store.set({ page, form: asksForDomain ? domainForm(undefined) : undefined });
+    }
+    this.feed.start();
+    await this.daemon.observe();
+  }
+
+  /** Resolves when the next key may follow, so that keys typed ahead act on the screen that they expect. */
+  async press(key: Key): Promise<void> {
+    if (!isMovement(key)) await patiently(this.feed.loaded);
+    const { state, command } = handleKey(this.store.state, key);
+    this.store.update(() => state);
+    if (command) await patiently(this.carryOut(command));
+  }
+
+  async keepFresh(signal: AbortSignal): Promise<void> {
+    while (await sleep(REFRESH_MS, true, { signal }).catch(() => false)) {
+      try {
+        await this.daemon.observe();
+        await this.refreshEndpoints();
+        this.feed.catchUp();
+        await this.inspector.refresh();
+        this.store.set({ outage: undefined });
+      } catch (error) {
+        this.store.set({ outage: describeFailure(error) });
+        const isSilent = error instanceof ApiError && error.status === undefined;
+        if (isSilent && !signal.aborted) await this.daemon.reconnect().catch(() => undefined);
+      }
+    }
+  }
+
+  async refreshEndpoints(): Promise<void> {
+    const read = ++this.endpointReads;
+    const endpoints = await readEndpoints(this.daemon.client, this.store.state.selectedPath);
+    // A slow answer must not undo a newer one.
+    if (read < this.endpointsShown) return;
+    this.endpointsShown = read;
+    this.store.update((state) => withEndpoints(state, endpoints));
+  }
+
+  async close(): Promise<void> {
+    this.feed.stop();
+    await this.daemon.close();
+  }
+
+  /** A form closes when its command succeeds, and shows the reason when it fails. */
+  private async carryOut(command: Command): Promise<void> {
+    const { form } = this.store.state;
+    const isStillOpen = (): boolean =>
+      form !== undefined && form.onSubmit === this.store.state.form?.onSubmit;
+    try {
+      const news = await perform(command, this);
+      if (isStillOpen()) this.store.set({ form: undefined });
+      if (news) this.store.notify(news, 'good');
+    } catch (error) {
+      const problem = describeFailure(error);
+      if (isStillOpen()) this.store.set({ form: { ...this.store.state.form!, problem } });
+      else this.store.notify(problem, 'bad');
+    }
+  }
+}
+
+function patiently(work: Promise<void>): Promise<void> {
+  return Promise.race([work, sleep(PATIENCE_MS, undefined, { ref: false })]);
+}

@@ -1,0 +1,30 @@
+import { type State, withNotice } from '../state/state.js';
+import type { Tone } from '../text/line.js';
+
+/** The dashboard's one piece of mutable state. */
+export class Store {
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(private current: State) {}
+
+  get state(): State {
+    return this.current;
+  }
+
+  update(change: (state: State) => State): void {
+    this.current = change(this.current);
+    for (const listener of this.listeners) listener();
+  }
+
+  set(fields: Partial<State>): void {
+    this.update((state) => ({ ...state, ...fields }));
+  }
+
+  notify(text: string, tone?: Tone): void {
+    this.update((state) => withNotice(state, text, tone));
+  }
+
+  subscribe(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+}

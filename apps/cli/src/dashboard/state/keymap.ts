@@ -1,0 +1,106 @@
+import { type Line, span } from '../text/line.js';
+import * as actions from './actions.js';
+import { handleFormKey } from './form.js';
+import type { Key } from './key.js';
+import { pageHeight } from './layout.js';
+import { newEndpointForm, searchForm } from './prompts.js';
+import type { State, Step } from './state.js';
+
+type Binding = readonly [keys: string[], help: string, action: actions.Action];
+
+const { move, open, onEvent } = actions;
+const halfScreen = ({ size }: State): number => Math.ceil(pageHeight(size) / 2);
+
+const MOVING: Binding[] = [
+  [['up', 'k'], 'move up', (state) => move(state, -1)],
+  [['down', 'j'], 'move down', (state) => move(state, 1)],
+  [['pageup', 'ctrl-u'], 'half a screen up', (state) => move(state, -halfScreen(state))],
+  [['pagedown', 'ctrl-d'], 'half a screen down', (state) => move(state, halfScreen(state))],
+  [['home', 'g'], 'to the top, where the list follows new events', (state) => move(state, -Infinity)],
+  [['end', 'G'], 'to the bottom', (state) => move(state, Infinity)],
+];
+
+const GENERAL: Binding[] = [
+  [['escape'], 'leave a prompt, a page or a search', actions.goBack],
+  [
+    ['q'],
+    'quit, stopping the daemon if it was started here',
+    (state) => ({ state, command: { kind: 'quit' } }),
+  ],
+];
+
+const HELP: Binding = [['?'], 'this help', showHelp];
+
+const DAEMON: Binding[] = [
+  [['u'], 'start or stop the daemon', actions.toggleDaemon],
+  [['t'], 'switch between local and tunnel, while stopped', actions.toggleMode],
+  [['c'], 'set the ngrok domain', actions.editDomain],
+];
+
+const ENDPOINTS: Binding[] = [
+  [['n'], 'new endpoint', (state) => open(state, newEndpointForm())],
+  [['e'], 'edit the target', actions.editTarget],
+  [['v'], 'set the provider, to verify its signatures', actions.editProvider],
+  [['p'], 'pause or resume deliveries', actions.togglePause],
+  [['y'], 'copy the public URL', actions.copyUrl],
+  [['d'], 'delete; the history stays', actions.askToDelete],
+];
+
+const EVENT_LIST: Binding[] = [
+  [['tab', 'shift-tab'], 'move between the endpoints and the events', actions.switchPane],
+  [['enter'], 'inspect: headers, body and every attempt', onEvent('inspect')],
+  [['/'], 'search', (state) => open(state, searchForm(state.search))],
+  [['a'], "all events, or this endpoint's", actions.toggleAllEvents],
+  [['f'], 'freeze the list, or let it run again', actions.toggleFreeze],
+];
+
+const ONE_EVENT: Binding[] = [
+  [['r'], 'replay the selected event, by default the latest', onEvent('replay')],
+  [['Y'], 'copy it as a curl command', onEvent('copy-curl')],
+  [['s'], 'save its body to a file in this folder', onEvent('save-body')],
+];
+
+const INSPECTING: Binding[] = [
+  [['tab'], 'next section', actions.nextSection],
+  [['left', 'h'], 'the newer event', actions.inspectNeighbour(-1)],
+  [['right', 'l'], 'the older event', actions.inspectNeighbour(1)],
+];
+
+const BINDINGS: Record<'panes' | 'event' | 'offer' | 'text', Binding[]> = {
+  panes: [...MOVING, ...GENERAL, HELP, ...DAEMON, ...ENDPOINTS, ...EVENT_LIST, ...ONE_EVENT],
+  event: [...MOVING, ...GENERAL, HELP, ...INSPECTING, ...ONE_EVENT],
+  offer: [[['y'], 'apply', actions.acceptOffer], [['n'], 'not now', actions.goBack], ...MOVING, ...GENERAL],
+  text: [[['?', 'enter'], 'close', actions.goBack], ...MOVING, ...GENERAL],
+};
+
+/** What a key does, as a pure function. */
+export function handleKey(before: State, key: Key): Step {
+  const state: State = { ...before, notice: undefined };
+  if (state.form) {
+    const { form, command } = handleFormKey(state.form, key);
+    return { state: { ...state, form }, command };
+  }
+  if (state.question) {
+    const command = key.name === 'y' ? state.question.onYes : undefined;
+    return { state: { ...state, question: undefined }, command };
+  }
+  const [, , action] = BINDINGS[state.page?.kind ?? 'panes'].find(([keys]) => keys.includes(key.name)) ?? [];
+  return action?.(state) ?? { state };
+}
+
+export const isMovement = ({ name }: Key): boolean => MOVING.some(([keys]) => keys.includes(name));
+
+function showHelp(state: State): Step {
+  const sections = {
+    Daemon: DAEMON,
+    Endpoint: ENDPOINTS,
+    Events: [...EVENT_LIST, ...ONE_EVENT],
+    Inspecting: INSPECTING,
+    Everywhere: [...MOVING, HELP, ...GENERAL],
+  };
+  const lines = Object.entries(sections).flatMap(([title, bindings]): Line[] => [
+    [span(title, 'heading')],
+    ...bindings.map(([keys, help]) => [span(`  ${keys.join(', ').padEnd(18)}`, 'accent'), span(help)]),
+  ]);
+  return { state: { ...state, page: { kind: 'text', title: 'Help', lines, scroll: 0 } } };
+}

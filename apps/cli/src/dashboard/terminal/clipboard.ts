@@ -1,0 +1,31 @@
+import { spawn } from 'node:child_process';
+
+const TIMEOUT_MS = 2000;
+
+/** Hands text to the clipboard programs that suit this machine. False if none took it. */
+export async function copyWithProgram(text: string): Promise<boolean> {
+  const { WAYLAND_DISPLAY, DISPLAY, WSL_DISTRO_NAME, TMUX } = process.env;
+  const candidates: [suits: unknown, program: string, ...options: string[]][] = [
+    [process.platform === 'darwin', 'pbcopy'],
+    [WSL_DISTRO_NAME, 'clip.exe'],
+    [WAYLAND_DISPLAY, 'wl-copy'],
+    [DISPLAY, 'xclip', '-selection', 'clipboard'],
+    [DISPLAY, 'xsel', '--clipboard', '--input'],
+    [TMUX, 'tmux', 'load-buffer', '-w', '-'],
+  ];
+  for (const [suits, program, ...options] of candidates) {
+    if (suits && (await accepts(program, options, text))) return true;
+  }
+  return false;
+}
+
+function accepts(program: string, options: string[], text: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const child = spawn(program, options, {
+      stdio: ['pipe', 'ignore', 'ignore'],
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    child.on('error', () => resolve(false)).on('exit', (code) => resolve(code === 0));
+    child.stdin.on('error', () => undefined).end(text);
+  });
+}

@@ -1,0 +1,80 @@
+import { isUtf8 } from 'node:buffer';
+import type { Attempt, Delivery, EventDetail } from '@webhook-it/contracts';
+import { textLines } from './body.js';
+import { byteSize, calendarDay, clockTime, countdown, statusSpan } from './format.js';
+import { type Line, span } from './line.js';
+
+/** All there is to know about an event. The body comes last, because it can run to thousands of lines. */
+export function eventReport(event: EventDetail, body: Line[], nowMs: number): Line[] {
+  const deliveries = event.deliveries.flatMap((delivery) => deliveryLines(delivery, nowMs));
+  return [
+    ...summary(event),
+    ...section('Attempts', deliveries.length > 0 ? deliveries : [[span('owed to no destination', 'dim')]]),
+    ...section('Headers', event.headers.map(headerLine)),
+    ...section('Body', body),
+  ];
+}
+
+function section(title: string, lines: Line[]): Line[] {
+  return [[], [span(title, 'heading')], ...lines];
+}
+
+function summary(event: EventDetail): Line[] {
+  const { method, endpoint, suffix, query, receivedAt, reason, duplicates } = event;
+  const request =
+    endpoint === null
+      ? `published to ${event.account}`
+      : `${method} /w/${endpoint}${suffix}${query && `?${query}`}`;
+  const facts = [
+    event.type,
+    `${calendarDay(receivedAt)} ${clockTime(receivedAt)}`,
+    byteSize(event.size),
+    duplicates > 0 && `${duplicates} duplicate(s)`,
+  ];
+  return [
+    [span(request, 'strong')],
+    [statusSpan(event.status), ...facts.flatMap((fact) => (fact ? [span(' · ', 'dim'), span(fact)] : []))],
+    ...(reason ? [[span(reason, 'bad')]] : []),
+  ];
+}
+
+function deliveryLines(delivery: Delivery, nowMs: number): Line[] {
+  const { destination, listener, status, nextAttemptAt, reason, attempts } = delivery;
+  const remark = nextAttemptAt ? `next attempt ${countdown(nextAttemptAt, nowMs)}` : reason;
+  return [
+    [
+      span(`→ ${listener ? 'listener ' : ''}${destination}  `),
+      statusSpan(status),
+      span(`  ${remark ?? ''}`, 'dim'),
+    ],
+    ...attempts.flatMap(attemptLines),
+  ];
+}
+
+function attemptLines({
+  number,
+  startedAt,
+  durationMs,
+  responseStatus,
+  responseBody,
+  error,
+}: Attempt): Line[] {
+  const succeeded = responseStatus !== null && responseStatus >= 200 && responseStatus < 300;
+  const outcome = [responseStatus, error].filter((part) => part !== null).join(' ');
+  const answer = responseBody ? textLines(responseBody.trimEnd()) : [];
+  return [
+    [
+      span(`  #${number}  ${clockTime(startedAt)}  `, 'dim'),
+      span(outcome, succeeded ? 'good' : 'bad'),
+      span(`  ${Math.round(durationMs)} ms`, 'dim'),
+    ],
+    ...answer.map((line) => [span('      '), ...line]),
+  ];
+}
+
+/** A header holds one character per byte. Senders that go beyond ASCII mostly mean UTF-8. */
+function headerLine([name, value]: [string, string]): Line {
+  const bytes = Buffer.from(value, 'latin1');
+  const isUtf8Bytes = bytes.toString('latin1') === value && isUtf8(bytes);
+  return [span(name, 'accent'), span(`: ${isUtf8Bytes ? bytes.toString() : value}`)];
+}
