@@ -1,8 +1,11 @@
 import { Module } from '@nestjs/common';
 import { FailedDeliveriesModule } from './failed-deliveries/failed-deliveries.module.js';
 import { ForwardingModule } from './forwarding/forwarding.module.js';
+import { ListenersModule } from './listeners/listeners.module.js';
 import { MaintenanceModule } from './maintenance/maintenance.module.js';
 import { WebhooksModule } from './webhooks/webhooks.module.js';
 
-@Module({ imports: [FailedDeliveriesModule, ForwardingModule, MaintenanceModule, WebhooksModule] })
+@Module({
+  imports: [FailedDeliveriesModule, ForwardingModule, ListenersModule, MaintenanceModule, WebhooksModule],
+})
 export class WorkerModule {}

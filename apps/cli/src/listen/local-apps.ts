@@ -3,7 +3,7 @@ import { AddressGuard } from '@webhook-it/core/address-guard';
 import type { Frame } from '@webhook-it/core/listeners/frames';
 import { headerPairs, replaceHeaders } from '@webhook-it/core/messages';
 import { CONNECTION_HEADERS, joinUrl, type Outcome } from '@webhook-it/core/sending';
-import { systemResolver, UndiciSender } from '@webhook-it/runtime/sender';
+import { systemResolver, UndiciSender } from '@webhook-it/runtime/http-client';
 import type { Routes } from './routes.js';
 
 const PROBE_INTERVAL_MS = 500;

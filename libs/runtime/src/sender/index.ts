@@ -1,2 +1,1 @@
 export * from './sender.module.js';
-export * from './undici-sender.js';

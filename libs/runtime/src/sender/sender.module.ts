@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { AddressGuard } from '@webhook-it/core/address-guard';
 import { Sender } from '@webhook-it/core/sending';
 import { Settings } from '../settings/index.js';
-import { systemResolver, UndiciSender } from './undici-sender.js';
+import { systemResolver, UndiciSender } from '../http-client/index.js';
 
 @Module({
   providers: [
