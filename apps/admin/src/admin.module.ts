@@ -1,4 +1,9 @@
 import { Module } from '@nestjs/common';
+import { AccessModule } from './access/access.module.js';
+import { ApiKeysModule } from './api-keys/api-keys.module.js';
+import { DestinationsModule } from './destinations/destinations.module.js';
+import { EndpointsModule } from './endpoints/endpoints.module.js';
+import { GatewayModule } from './gateway/gateway.module.js';
 import { HistoryModule } from './history/history.module.js';
 import { ShutdownModule } from './http/index.js';
 import { ListenersModule } from './listeners/listeners.module.js';
@@ -11,6 +16,11 @@ import { WebModule } from './web/web.module.js';
 @Module({
   imports: [
     ShutdownModule,
+    AccessModule,
+    ApiKeysModule,
+    DestinationsModule,
+    EndpointsModule,
+    GatewayModule,
     HistoryModule,
     ListenersModule,
     QueuesModule,

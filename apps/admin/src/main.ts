@@ -1,5 +1,7 @@
 import { runApp } from '@webhook-it/runtime/app';
+import { acceptSessions } from './access/session-hook.js';
 import { AdminModule } from './admin.module.js';
+import { checkProtocol } from './gateway/protocol.js';
 import { createAdapter, readInput, Shutdown } from './http/index.js';
 
 await runApp({
@@ -8,6 +10,8 @@ await runApp({
   adapter: createAdapter,
   configure: (app) => {
     readInput(app);
+    checkProtocol(app);
+    acceptSessions(app);
   },
   finishWork: (app) => app.get(Shutdown).drain(app.getHttpServer()),
 });

@@ -6,11 +6,20 @@ export const ROLES = ['admin', 'developer', 'viewer', 'publisher', 'subscriber']
 export const roleSchema = z.enum(ROLES);
 export type Role = z.infer<typeof roleSchema>;
 
-export const newApiKeySchema = z.strictObject({
-  name: textSchema.min(1).max(200),
-  role: roleSchema,
-  account: accountNameSchema.nullish(),
-});
+export const newApiKeySchema = z
+  .strictObject({
+    name: textSchema.min(1).max(200),
+    role: roleSchema,
+    account: accountNameSchema.nullish().describe("A subscriber key's account, created if need be."),
+  })
+  .refine(({ role, account }) => role !== 'subscriber' || account, {
+    path: ['account'],
+    error: 'is required for a subscriber key',
+  })
+  .refine(({ role, account }) => role === 'subscriber' || !account, {
+    path: ['account'],
+    error: 'applies to subscriber keys only',
+  });
 export type NewApiKey = z.infer<typeof newApiKeySchema>;
 
 export const apiKeySchema = z.object({
@@ -28,3 +37,8 @@ export type CreatedApiKey = z.infer<typeof createdApiKeySchema>;
 /** Who is asking: a stored key, or the one in WI_ADMIN_KEY. */
 export const callerSchema = apiKeySchema.omit({ createdAt: true });
 export type Caller = z.infer<typeof callerSchema>;
+
+export const sessionProofSchema = z
+  .strictObject({ key: z.string().optional(), ticket: z.string().optional() })
+  .refine(({ key, ticket }) => (key === undefined) !== (ticket === undefined), 'must have a key or a ticket');
+export type SessionProof = z.infer<typeof sessionProofSchema>;

@@ -3,6 +3,11 @@ import { z } from 'zod';
 /** Stands in for a secret in answers. Sent back unchanged, it leaves the secret as it is. */
 export const MASK = '********';
 
+export type JsonObject = Record<string, unknown>;
+
+export const isJsonObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 export const timeSchema = z.iso.datetime();
 
 /** Text that PostgreSQL can store: no NUL and no half of a surrogate pair. */

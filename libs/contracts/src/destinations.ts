@@ -11,35 +11,43 @@ export const DESTINATION_DEFAULTS = {
   paused: false,
 };
 
-export const tlsSchema = z.strictObject({ ca: textSchema.optional(), insecure: z.boolean().optional() });
+export const tlsSchema = z
+  .strictObject({
+    ca: textSchema.optional().describe('PEM certificates to trust in place of the system roots.'),
+    insecure: z.boolean().optional().describe('Accept any certificate.'),
+  })
+  .refine(
+    ({ ca, insecure }) => !(ca && insecure),
+    'takes ca or insecure, not both; clear the other with null',
+  );
 export type Tls = z.infer<typeof tlsSchema>;
 
 export const eventTypesSchema = z.array(textSchema.min(1).max(255)).max(500);
 
+const MAX_RETRY_DELAY_SECONDS = 30 * 86400;
+
 const policy = {
-  headers: z.record(z.string(), z.string()),
-  eventTypes: eventTypesSchema,
+  headers: z.record(z.string(), z.string()).describe('Added to every request.'),
+  eventTypes: eventTypesSchema.describe('Names or globs, such as invoice.*. None means all.'),
   filter: filterSchema,
   tls: tlsSchema,
-  timeoutSeconds: z.number().positive().max(600),
+  timeoutSeconds: z.number().min(0.001).max(600).describe('For the whole attempt.'),
   retrySchedule: z
-    .array(
-      z
-        .number()
-        .min(0)
-        .max(30 * 86400),
-    )
-    .max(1000),
-  maxConcurrency: z.int().min(1).max(4096),
-  ratePerSecond: z.number().min(0.001).max(1_000_000),
-  ordered: z.boolean(),
-  paused: z.boolean(),
+    .array(z.number().min(0).max(MAX_RETRY_DELAY_SECONDS))
+    .max(1000)
+    .describe('Seconds between attempts.'),
+  maxConcurrency: z.int().min(1).max(4096).describe('Requests in flight, over all workers.'),
+  ratePerSecond: z.number().min(0.001).max(1_000_000).describe('Over all workers.'),
+  ordered: z.boolean().describe('One at a time, in the order accepted.'),
+  paused: z.boolean().describe('Events are accepted and held.'),
 };
+
+const suppliedSecretSchema = textSchema.min(16).max(1024).nullish().describe('Generated if not given.');
 
 export const newDestinationSchema = z.strictObject({
   name: pathSchema,
   url: targetUrlSchema,
-  secret: textSchema.min(16).max(1024).nullish(),
+  secret: suppliedSecretSchema,
   account: accountNameSchema.nullish(),
   headers: policy.headers.nullish(),
   eventTypes: policy.eventTypes.nullish(),
@@ -53,6 +61,12 @@ export const newDestinationSchema = z.strictObject({
   paused: policy.paused.nullish(),
 });
 export type NewDestination = z.infer<typeof newDestinationSchema>;
+
+export const destinationChangesSchema = newDestinationSchema.partial();
+export type DestinationChanges = z.infer<typeof destinationChangesSchema>;
+
+export const rotationSchema = z.strictObject({ secret: suppliedSecretSchema });
+export type Rotation = z.infer<typeof rotationSchema>;
 
 /** A JSON Merge Patch: omitted fields stay, nested ones too, and null clears one. */
 export type DestinationPatch = Partial<Omit<NewDestination, 'headers' | 'tls'>> & {
@@ -84,7 +98,7 @@ export const destinationSchema = z.object({
   health: healthSchema,
   waitingForListener: z.boolean().describe('A loopback target on a gateway that leaves those to listeners.'),
   createdAt: timeSchema,
-  secret: z.string().optional().describe('Only on creation.'),
+  secret: z.string().optional().describe('Only when just created or generated.'),
   warning: z.string().optional(),
 });
 export type Destination = z.infer<typeof destinationSchema>;

@@ -1,16 +1,26 @@
 import { z } from 'zod';
-import { timeSchema } from './common.js';
+import { pathSchema, targetUrlSchema, timeSchema } from './common.js';
 import { type ProviderPatch, shownProviderSchema } from './providers.js';
 
+/** Paths are checked later, because an empty or a reserved one has a message of its own. */
+export const endpointInputSchema = z.strictObject({
+  endpointPath: z.string().nullish().describe('Matches this path alone. Give this or endpointPrefix.'),
+  endpointPrefix: z.string().nullish().describe('Matches this path and everything under it.'),
+  resourcePath: z.string().nullish().describe("The destination's name."),
+  target: targetUrlSchema.nullish().describe('Creates the destination with this URL, or changes its URL.'),
+  fanOut: z.array(pathSchema).max(1000).nullish().describe('The names of more destinations.'),
+  provider: z.record(z.string(), z.unknown()).nullish(),
+});
+
 /** The body of POST, and of PUT as a JSON Merge Patch. */
-export interface EndpointInput {
-  endpointPath?: string | null;
-  endpointPrefix?: string | null;
-  resourcePath?: string | null;
-  target?: string | null;
-  fanOut?: string[] | null;
+export type EndpointInput = Omit<z.infer<typeof endpointInputSchema>, 'provider'> & {
   provider?: ProviderPatch | null;
-}
+};
+
+export const endpointQuerySchema = z.strictObject({
+  expand: z.enum(['true', 'false']).optional().describe('Adds target, publicUrl, project and createdAt.'),
+});
+export type EndpointQuery = z.infer<typeof endpointQuerySchema>;
 
 const location = { endpointPath: z.string().optional(), endpointPrefix: z.string().optional() };
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { applyDecorators, HttpCode } from '@nestjs/common';
-import { ApiOperation, ApiResponse } from '@nestjs/swagger';
-import type { z } from 'zod';
+import { ApiExtension, ApiOperation, ApiResponse } from '@nestjs/swagger';
+import { z } from 'zod';
 
 /** The schema of each successful answer, by status; null for an answer without a JSON body. */
 type Answers = Record<number, z.ZodType | null>;
@@ -21,3 +21,14 @@ export function Operation(summary: string, answers: Answers, description?: strin
     ...responses,
   );
 }
+
+/**
+ * For a body that the service validates, because what is valid depends on what is stored.
+ * Goes with `@Body({ schema: objectSchema })`, and gives the OpenAPI document the full schema.
+ */
+export function Takes(schema: z.ZodType): MethodDecorator {
+  return ApiExtension(BODY_SCHEMA, z.toJSONSchema(schema, { io: 'input', target: 'openapi-3.0' }));
+}
+
+export const BODY_SCHEMA = 'x-body-schema';
+export const objectSchema = z.record(z.string(), z.unknown());

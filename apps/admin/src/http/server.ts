@@ -1,4 +1,4 @@
-import { maxHeaderSize } from 'node:http';
+import { type IncomingMessage, maxHeaderSize } from 'node:http';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { errorEnvelope } from '@webhook-it/runtime/http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -11,6 +11,8 @@ export function createAdapter(): FastifyAdapter {
     requestTimeout: 60_000,
     // No limit of the router's own: a name that is too long is refused, or not found, like any other.
     routerOptions: { maxParamLength: maxHeaderSize },
+    rewriteUrl: ({ method, url = '' }: IncomingMessage) =>
+      method === 'GET' || method === 'POST' ? url.replace(/^\/endpoints\/(?=\?|$)/, '/endpoints') : url,
     frameworkErrors: (_error: Error, request: FastifyRequest, reply: FastifyReply) => {
       const refusal = { status: 400, message: "path: is not valid percent-encoded UTF-8; write '%' as %25" };
       void reply.status(refusal.status).send(errorEnvelope(refusal, request.url));

@@ -35,6 +35,11 @@ export class Authenticator {
     return this.recent.get(slot);
   }
 
+  /** Makes a revocation immediate in this process. */
+  forget(): void {
+    this.recent.clear();
+  }
+
   private async find(keyHash: Buffer): Promise<Caller | undefined> {
     const [caller] = await this.database.rows<Caller>(
       'SELECT id, name, role, account FROM api_keys WHERE key_hash = $1',

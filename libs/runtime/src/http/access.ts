@@ -15,6 +15,8 @@ import type { FastifyRequest } from 'fastify';
 declare module 'fastify' {
   interface FastifyRequest {
     caller?: Caller;
+    /** Of the key that opened the browser session which named the caller. */
+    sessionKeyHash?: Buffer;
   }
 }
 
@@ -44,6 +46,15 @@ export async function authenticate(
   const caller = await authenticator.callerOf(hashKey(key));
   if (!caller) throw new GatewayError('unauthenticated', 'The API key is not valid');
   return caller;
+}
+
+/** For an answer that stays open: whether the key behind the request has not been revoked since. */
+export async function isStillAuthenticated(
+  authenticator: Authenticator,
+  request: FastifyRequest,
+): Promise<boolean> {
+  const keyHash = request.sessionKeyHash ?? hashKey(keyIn(request.headers) ?? '');
+  return (await authenticator.callerOf(keyHash)) !== undefined;
 }
 
 export function authorize({ role }: Caller, roles: readonly Role[]): void {

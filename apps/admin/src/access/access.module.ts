@@ -1,0 +1,6 @@
+import { Module } from '@nestjs/common';
+import { Sessions } from '@webhook-it/core/api-keys';
+import { SessionController } from './session.controller.js';
+
+@Module({ controllers: [SessionController], providers: [Sessions] })
+export class AccessModule {}

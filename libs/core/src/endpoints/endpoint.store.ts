@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import type { ProviderConfig } from '@webhook-it/contracts';
+import { Raw } from 'typeorm';
+import type { Sql } from '../database/index.js';
+import { DestinationStore, type OpenDestination } from '../destinations/index.js';
+import { SecretBox } from '../signing/index.js';
+import { EndpointEntity } from './endpoint.entity.js';
+
+/** An endpoint with its provider decrypted. */
+export interface OpenEndpoint extends Omit<EndpointEntity, 'sealedProvider'> {
+  provider: ProviderConfig | null;
+}
+
+export type EndpointFields = Omit<OpenEndpoint, 'createdAt'>;
+
+/** Reads and writes endpoints. Writes belong inside `changeConfiguration`. */
+@Injectable()
+export class EndpointStore {
+  constructor(
+    private readonly box: SecretBox,
+    private readonly destinations: DestinationStore,
+  ) {}
+
+  async find(sql: Sql, path: string): Promise<OpenEndpoint | undefined> {
+    const found = await sql.manager.findOneBy(EndpointEntity, { path });
+    return found ? this.open(found) : undefined;
+  }
+
+  async startingWith(sql: Sql, start: string): Promise<OpenEndpoint[]> {
+    const found = await sql.manager.find(EndpointEntity, {
+      where: { path: Raw((column) => `starts_with(${column}, :start)`, { start }) },
+      order: { path: 'ASC' },
+    });
+    return found.map((endpoint) => this.open(endpoint));
+  }
+
+  async save(sql: Sql, { provider, ...columns }: EndpointFields): Promise<void> {
+    const sealedProvider = provider && this.box.sealJson(provider);
+    await sql.manager.upsert(EndpointEntity, { ...columns, sealedProvider }, ['path']);
+  }
+
+  /** Points the endpoint's destination, which is `current` if it exists, at `url`. */
+  async saveTarget(
+    sql: Sql,
+    { path, resourcePath: name }: EndpointFields,
+    url: string,
+    current: OpenDestination | undefined,
+  ): Promise<void> {
+    if (!current) await this.destinations.create(sql, { name, url }, { madeByTarget: name === path });
+    else if (current.url !== url)
+      await this.destinations.update(sql, current.id, this.destinations.columnsOf({ url }));
+  }
+
+  async remove(sql: Sql, path: string): Promise<void> {
+    await sql.manager.delete(EndpointEntity, { path });
+  }
+
+  private open({ sealedProvider, ...columns }: EndpointEntity): OpenEndpoint {
+    return { ...columns, provider: sealedProvider && this.box.openJson<ProviderConfig>(sealedProvider) };
+  }
+}
