@@ -37,12 +37,22 @@ export function createTransport({ url, apiKey, axios: overrides }: Connection): 
 
   return async <Answer>(request: AxiosRequestConfig): Promise<Answer> => {
     const { status, data } = await http
-      .request<unknown>(request)
+      .request<unknown>(withJsonBody(request))
       .catch((error: Error & { code?: string }) => {
         throw new ApiError(`cannot reach the gateway${url && ` at ${url}`}: ${error.message || error.code}`);
       });
     if (status >= 200 && status < 300) return data as Answer;
     throw new ApiError((await messageOf(data)) ?? `the gateway answered ${status}`, status);
+  };
+}
+
+/** Given an object, axios drops its keys named `constructor` or `prototype`, at any depth. */
+function withJsonBody({ data, headers, ...request }: AxiosRequestConfig): AxiosRequestConfig {
+  if (data === undefined) return { ...request, headers };
+  return {
+    ...request,
+    data: JSON.stringify(data),
+    headers: { 'content-type': 'application/json', ...headers },
   };
 }
 

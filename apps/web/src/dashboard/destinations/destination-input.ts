@@ -1,6 +1,6 @@
 import type { Destination, DestinationPatch, Filter, NewDestination, Tls } from '@webhook-it/contracts';
-import { generate as mergePatchBetween } from 'json-merge-patch';
 import type { FormValues } from '../../data/form-values.js';
+import { mergePatchBetween } from '../../data/merge-patch.js';
 import { parseDelay } from './retry-schedule.js';
 
 type Settings = Omit<NewDestination, 'name' | 'account' | 'paused'>;
@@ -12,7 +12,7 @@ export function newDestination(values: FormValues): NewDestination {
 /** Only what the form changed, so that a teammate's change to another field stands. */
 export function destinationPatch(values: FormValues, shown: Destination): DestinationPatch {
   const { secret, ...settings } = settingsOf(values);
-  const patch = mergePatchBetween(shown, { ...shown, ...settings }) as DestinationPatch | undefined;
+  const patch = mergePatchBetween(shown, { ...shown, ...settings });
   return { ...patch, ...(secret && { secret }) };
 }
 
