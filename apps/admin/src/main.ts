@@ -3,6 +3,7 @@ import { acceptSessions } from './access/session-hook.js';
 import { AdminModule } from './admin.module.js';
 import { checkProtocol } from './gateway/protocol.js';
 import { createAdapter, readInput, Shutdown } from './http/index.js';
+import { serveDocs } from './openapi/serve-docs.js';
 
 await runApp({
   name: 'admin',
@@ -12,6 +13,7 @@ await runApp({
     readInput(app);
     checkProtocol(app);
     acceptSessions(app);
+    serveDocs(app);
   },
   finishWork: (app) => app.get(Shutdown).drain(app.getHttpServer()),
 });

@@ -3,6 +3,9 @@ import { applyDecorators, HttpCode } from '@nestjs/common';
 import { ApiExtension, ApiOperation, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 
+export const BODY_SCHEMA = 'x-body-schema';
+export const objectSchema = z.record(z.string(), z.unknown());
+
 /** The schema of each successful answer, by status; null for an answer without a JSON body. */
 type Answers = Record<number, z.ZodType | null>;
 
@@ -27,8 +30,9 @@ export function Operation(summary: string, answers: Answers, description?: strin
  * Goes with `@Body({ schema: objectSchema })`, and gives the OpenAPI document the full schema.
  */
 export function Takes(schema: z.ZodType): MethodDecorator {
-  return ApiExtension(BODY_SCHEMA, z.toJSONSchema(schema, { io: 'input', target: 'openapi-3.0' }));
+  return ApiExtension(BODY_SCHEMA, jsonSchemaOf(schema));
 }
 
-export const BODY_SCHEMA = 'x-body-schema';
-export const objectSchema = z.record(z.string(), z.unknown());
+export function jsonSchemaOf(schema: z.ZodType): object {
+  return z.toJSONSchema(schema, { io: 'input', target: 'openapi-3.0' });
+}

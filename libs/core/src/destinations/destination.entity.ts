@@ -1,5 +1,6 @@
 import type { Filter, Tls } from '@webhook-it/contracts';
 import { Column, CreateDateColumn, DeleteDateColumn, Entity, PrimaryColumn } from 'typeorm';
+import type { UrlOwner } from '../address-guard/index.js';
 
 /** Queries leave out deleted destinations unless they ask `withDeleted`. */
 @Entity('destinations')
@@ -8,6 +9,7 @@ export class DestinationEntity {
   @Column('text') name!: string;
   @Column('text', { nullable: true }) account!: string | null;
   @Column('boolean', { name: 'is_webhook' }) isWebhook!: boolean;
+  @Column('text', { name: 'url_owner', default: 'admin' }) urlOwner!: UrlOwner;
   @Column('boolean', { name: 'made_by_target' }) madeByTarget!: boolean;
 
   @Column('bytea', { name: 'sealed_url', nullable: true }) sealedUrl!: Buffer | null;

@@ -1,0 +1,106 @@
+import type { INestApplication } from '@nestjs/common';
+import { MetadataScanner, ModulesContainer, Reflector } from '@nestjs/core';
+import { DocumentBuilder, type OpenAPIObject, type OperationObject, SwaggerModule } from '@nestjs/swagger';
+import { errorEnvelopeSchema } from '@webhook-it/contracts';
+import { ACCESS, type Access } from '@webhook-it/runtime/http';
+import { Settings } from '@webhook-it/runtime/settings';
+import manifest from '../../../../package.json' with { type: 'json' };
+import { BODY_SCHEMA, jsonSchemaOf } from '../http/index.js';
+import { ingestPaths } from './ingest-paths.js';
+
+type Operation = OperationObject & { [BODY_SCHEMA]?: object; 'x-roles'?: string[] };
+
+/** Pages, and what only our own clients use. */
+const UNDOCUMENTED = /^\/(internal|ui|portal|queues)(\/|$)|^\/?$/;
+const TAGS = ['Endpoints', 'Destinations', 'Events', 'Ingest'];
+
+/** Every app serves these from one controller, which is spared the weight of Swagger. */
+const HEALTH_SUMMARIES: Record<string, string> = {
+  '/healthz': 'Check that the process is alive',
+  '/readyz': 'Check that it can do its job',
+  '/metrics': 'Read the Prometheus metrics',
+};
+
+export function buildDocument(app: INestApplication): OpenAPIObject {
+  const builder = new DocumentBuilder()
+    .setTitle('webhook-it')
+    .setDescription('The admin API and ingest. A PUT body is a JSON Merge Patch; lists are newest first.')
+    .setVersion(manifest.version)
+    .addApiKey({ type: 'apiKey', in: 'header', name: 'X-API-Key' }, 'apiKey')
+    .addBearerAuth({ type: 'http', scheme: 'bearer', bearerFormat: 'API key' })
+    .addSecurityRequirements('apiKey')
+    .addSecurityRequirements('bearer');
+  for (const tag of TAGS) builder.addTag(tag);
+
+  const scanned = SwaggerModule.createDocument(app, builder.build());
+  const access = accessByHandler(app);
+  const paths = Object.fromEntries(
+    Object.entries(scanned.paths).filter(([path]) => !UNDOCUMENTED.test(path)),
+  );
+  for (const { path, operation } of operationsIn(paths)) {
+    operation.summary ??= HEALTH_SUMMARIES[path];
+    describeInput(operation, path);
+    describeAccess(operation, access.get(operation.operationId!.replace(/\[\d+\]$/, '')) ?? []);
+    operation.responses.default = {
+      description: 'An error',
+      content: { 'application/json': { schema: { $ref: '#/components/schemas/Error' } } },
+    };
+  }
+
+  for (const [path, item] of Object.entries(ingestPaths(app.get(Settings).publicUrl))) {
+    paths[path] = { ...paths[path], ...item };
+  }
+  for (const { method, path, operation } of operationsIn(paths)) {
+    operation.operationId = [method, ...(path.match(/\w+/g) ?? ['root'])].join('_');
+  }
+
+  const schemas = { ...scanned.components?.schemas, Error: jsonSchemaOf(errorEnvelopeSchema) };
+  return { ...scanned, paths, components: { ...scanned.components, schemas } };
+}
+
+function operationsIn(
+  paths: OpenAPIObject['paths'],
+): { path: string; method: string; operation: Operation }[] {
+  return Object.entries(paths).flatMap(([path, item]) =>
+    Object.entries(item).map(([method, operation]) => ({ path, method, operation: operation as Operation })),
+  );
+}
+
+/** Read from the metadata that the guard enforces, so that the document cannot promise anything else. */
+function accessByHandler(app: INestApplication): Map<string, Access | undefined> {
+  const reflector = app.get(Reflector);
+  const access = new Map<string, Access | undefined>();
+  for (const { controllers } of app.get(ModulesContainer).values()) {
+    for (const { metatype } of controllers.values()) {
+      const { name, prototype } = metatype!;
+      for (const method of new MetadataScanner().getAllMethodNames(prototype)) {
+        access.set(`${name}_${method}`, reflector.getAllAndOverride(ACCESS, [prototype[method], metatype]));
+      }
+    }
+  }
+  return access;
+}
+
+function describeAccess(operation: Operation, access: Access): void {
+  if (access === 'public') operation.security = [];
+  else operation['x-roles'] = [...new Set(['admin', ...access])];
+
+  const who = access === 'public' ? 'Needs no key.' : `Roles: ${operation['x-roles']!.join(', ')}.`;
+  operation.description = [operation.description, who].filter(Boolean).join('\n\n');
+}
+
+function describeInput(operation: Operation, path: string): void {
+  const schema = operation[BODY_SCHEMA];
+  delete operation[BODY_SCHEMA];
+  if (schema) operation.requestBody = { required: true, content: { 'application/json': { schema } } };
+
+  // Taken from the path itself: a wildcard is '*' to the router, and a decorator may read a parameter unseen.
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name: name!,
+    in: 'path' as const,
+    required: true,
+    schema: { type: 'string' },
+  }));
+  const others = operation.parameters?.filter((parameter) => !('in' in parameter && parameter.in === 'path'));
+  operation.parameters = [...inPath, ...(others ?? [])];
+}

@@ -1,0 +1,87 @@
+import type { OpenAPIObject, OperationObject, ResponsesObject } from '@nestjs/swagger';
+import { acceptedSchema, publicationSchema } from '@webhook-it/contracts';
+import { z } from 'zod';
+import { jsonSchemaOf } from '../http/index.js';
+
+const json = (schema: z.ZodType): { 'application/json': { schema: object } } => ({
+  'application/json': { schema: jsonSchemaOf(schema) },
+});
+
+function responses(refusals: Record<number, string>): ResponsesObject {
+  const content = json(z.object({ error: z.string() }));
+  const all = {
+    ...refusals,
+    413: 'The body is over WI_MAX_BODY_BYTES',
+    503: 'Not stored; try again after Retry-After',
+  };
+  return {
+    200: { description: 'Committed to PostgreSQL', content: json(acceptedSchema) },
+    ...Object.fromEntries(
+      Object.entries(all).map(([status, description]) => [status, { description, content }]),
+    ),
+  };
+}
+
+/** Ingest bypasses Nest's router, so its routes are described by hand. */
+export function ingestPaths(publicUrl: string): OpenAPIObject['paths'] {
+  const onIngest = { tags: ['Ingest'], servers: [{ url: publicUrl, description: 'Ingest' }] };
+  const receive = (hasBody: boolean): OperationObject => ({
+    ...onIngest,
+    summary: 'Receive a webhook',
+    description:
+      "Any method, headers and body. What follows a prefix endpoint is appended to its target's path.",
+    security: [],
+    parameters: [{ name: 'path', in: 'path', required: true, schema: { type: 'string' } }],
+    ...(hasBody && { requestBody: { content: { '*/*': { schema: { type: 'string' } } } } }),
+    responses: responses({
+      400: "The path has a '.' or '..' segment",
+      401: "The provider's signature is wrong",
+      404: 'There is no such endpoint, or none of its destinations exists',
+      508: 'A forwarding loop',
+    }),
+  });
+
+  const publish: OperationObject & { 'x-roles': string[] } = {
+    ...onIngest,
+    summary: "Publish an event to an account's destinations",
+    description: 'Roles: admin, publisher.',
+    'x-roles': ['admin', 'publisher'],
+    parameters: [
+      {
+        name: 'Idempotency-Key',
+        in: 'header',
+        description: 'A repeat within 24 hours answers with the first id, and creates nothing.',
+        schema: { type: 'string' },
+      },
+    ],
+    requestBody: { required: true, content: json(publicationSchema) },
+    responses: responses({
+      400: 'The body is not valid',
+      401: 'The key is missing or wrong',
+      403: 'The role is too weak',
+      404: 'There is no such account',
+      409: 'The Idempotency-Key was used with another body',
+    }),
+  };
+
+  const identify: OperationObject = {
+    ...onIngest,
+    summary: 'Identify the service',
+    security: [],
+    responses: {
+      200: { description: 'OK', content: json(z.object({ service: z.string(), ok: z.boolean() })) },
+    },
+  };
+
+  return {
+    '/': { get: identify },
+    '/events': { post: publish },
+    '/w/{path}': {
+      get: receive(false),
+      post: receive(true),
+      put: receive(true),
+      patch: receive(true),
+      delete: receive(false),
+    },
+  };
+}
