@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import type { SendOptions } from '../send/options.js';
+import { jsonOption, lazyActions } from './declare.js';
+
+const action = lazyActions(() => import('../send/index.js'));
 
 const EXAMPLES = `
 Examples:
@@ -18,14 +20,12 @@ export function registerSend(program: Command): void {
     .option('-t, --type <type>', "the event's type")
     .option('-f, --file <file>', 'the same as the file argument')
     .option('--provider <name>', "sign as this provider (default: the endpoint's)")
-    .option('--secret <secret>', "sign with this secret (default: the endpoint's, given an admin key)")
+    .option('--secret <secret>', "sign with this; - reads standard input (default: the endpoint's)")
     .option('--content-type <type>', 'of the file (default: guessed from its content)')
     .option('--account <name>', "publish to this account, or to every one with '*'")
     .option('--idempotency-key <key>', 'publish only once for this key')
     .option('--ingest <url>', "where ingest listens (default: the gateway's public URL)")
-    .option('--json', 'print the outcome as JSON')
+    .addOption(jsonOption())
     .addHelpText('after', EXAMPLES)
-    .action(async (endpoint: string | undefined, file: string | undefined, options: SendOptions) =>
-      (await import('../send/index.js')).send(endpoint, file, options),
-    );
+    .action(action('send'));
 }

@@ -1,7 +1,12 @@
+import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { CommandError } from '../failure.js';
-import { STANDARD_INPUT } from './options.js';
+
+export const STANDARD_INPUT = '-';
+
+/** A pipe such as /dev/fd/63 counts too. */
+export const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory();
 
 export async function readInput(file: string): Promise<Buffer> {
   if (file !== STANDARD_INPUT) {

@@ -1,8 +1,6 @@
-import { statSync } from 'node:fs';
 import { eventTypeSchema, PRINTABLE_LABEL, targetUrlProblem } from '@webhook-it/contracts';
 import { CommandError } from '../failure.js';
-
-export const STANDARD_INPUT = '-';
+import { isFile, STANDARD_INPUT } from './input.js';
 
 export interface SendOptions {
   type?: string;
@@ -66,7 +64,7 @@ export function chooseForm(
 function namesData(argument: string | undefined, options: SendOptions): boolean {
   if (argument === undefined || findFlag(FOR_SAMPLES, options)) return false;
   if (argument === STANDARD_INPUT || findFlag(FOR_PUBLISHING, options)) return true;
-  return options.type !== undefined && statSync(argument, { throwIfNoEntry: false })?.isDirectory() === false;
+  return options.type !== undefined && isFile(argument);
 }
 
 function findFlag(

@@ -10,9 +10,10 @@ import {
 import type { Message } from '@webhook-it/core/messages';
 import { buildSample, inspect, providerConfigProblem, type SampleOrder } from '@webhook-it/core/providers';
 import { CommandError } from '../failure.js';
+import { secretFrom } from '../input/standard-input.js';
 import { findProjectFile } from '../project/index.js';
 import { postToIngest, withIngest } from './ingest.js';
-import { readInput } from './input.js';
+import { isFile, readInput } from './input.js';
 import type { SampleOptions } from './options.js';
 import { firstAttempts, report } from './outcome.js';
 
@@ -26,14 +27,15 @@ interface Address {
 export async function sendSample(options: SampleOptions): Promise<void> {
   const { type, contentType, file } = options;
   const body = file === undefined ? undefined : await readInput(file);
+  const secret = await secretFrom(options.secret, 'the secret');
 
   await withIngest(options.ingest, async (ingest) => {
     const address = await findAddress(ingest.client, options.endpoint);
-    const config = chooseProvider(address, options);
+    const config = chooseProvider(address, { ...options, secret });
     const url = `${ingest.publicUrl}/w/${address.path}${address.rest}`;
     const order = { url, type, contentType, body, nowMs: Date.now() };
 
-    const usesStoredSecret = options.secret === undefined && address.endpoint.provider?.hasSecret === true;
+    const usesStoredSecret = secret === undefined && address.endpoint.provider?.hasSecret === true;
     const sample = usesStoredSecret
       ? await signAtGateway(ingest.client, address.path, order)
       : buildSample(config, order);
@@ -75,7 +77,9 @@ async function findAddress(client: AdminClient, given: string): Promise<Address>
 
   const address = match(pathname.slice(1)) ?? matchInProject(pathname.slice(1));
   if (!address)
-    throw new CommandError(`there is no endpoint '${given}', and no such file to publish; see wi endpoints`);
+    throw new CommandError(
+      `endpoint '${given}' does not exist${isFile(given) ? '; to publish that file, add --type' : "; 'wi endpoints' lists them"}`,
+    );
   return address;
 }
 
