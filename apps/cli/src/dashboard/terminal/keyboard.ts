@@ -23,15 +23,17 @@ export function readKeys(input: NodeJS.ReadableStream, onKey: (key: Key) => void
   emitKeypressEvents(input, { escapeCodeTimeout: ESCAPE_TIMEOUT_MS } as unknown as Interface);
 
   input.on('keypress', (_: unknown, keypress: Keypress) => {
-    if (keypress.name === 'paste-start') {
-      pasted = '';
-    } else if (pasted === undefined) {
-      for (const key of keysOf(keypress)) onKey(key);
-    } else if (keypress.name === 'paste-end') {
-      onKey({ name: 'paste', text: pasted.replace(/\p{Cc}/gu, '') });
-      pasted = undefined;
-    } else {
-      pasted += keypress.sequence;
+    for (const key of keysOf(keypress)) {
+      if (key.name === 'paste-start') {
+        pasted = '';
+      } else if (pasted === undefined) {
+        onKey(key);
+      } else if (key.name === 'paste-end') {
+        onKey({ name: 'paste', text: pasted });
+        pasted = undefined;
+      } else {
+        pasted += key.text ?? '';
+      }
     }
   });
 }

@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { Attempt, Delivery, EventDetail } from '@webhook-it/contracts';
+import { localTime } from '../../output/table.js';
 import { textLines } from './body.js';
-import { byteSize, calendarDay, clockTime, countdown, statusSpan } from './format.js';
+import { byteSize, clockTime, countdown, statusSpan } from './format.js';
 import { type Line, span } from './line.js';
 
 /** All there is to know about an event. The body comes last, because it can run to thousands of lines. */
@@ -27,7 +28,7 @@ function summary(event: EventDetail): Line[] {
       : `${method} /w/${endpoint}${suffix}${query && `?${query}`}`;
   const facts = [
     event.type,
-    `${calendarDay(receivedAt)} ${clockTime(receivedAt)}`,
+    localTime(receivedAt),
     byteSize(event.size),
     duplicates > 0 && `${duplicates} duplicate(s)`,
   ];

@@ -1,4 +1,5 @@
 import type { DeliveryStatus, EventStatus, EventSummary } from '@webhook-it/contracts';
+import { localTime } from '../../output/table.js';
 import { type Span, span, type Tone } from './line.js';
 
 const STATUS_TONES: Record<EventStatus | DeliveryStatus, Tone> = {
@@ -17,20 +18,12 @@ export const statusSpan = (status: EventStatus | DeliveryStatus): Span => span(s
 /** `POST/refunds` */
 export const requestOf = ({ method, suffix }: EventSummary): string => method + suffix;
 
-export function clockTime(time: string): string {
-  const date = new Date(time);
-  return [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(':');
-}
+export const clockTime = (time: string): string => localTime(time).slice('2026-03-09 '.length);
 
-export function calendarDay(time: string | number): string {
-  const date = new Date(time);
-  return `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())}`;
-}
-
-/** The clock for today, with the day before it for anything older. */
+/** The clock for today, with the month and day before it for anything older. */
 export function shortTime(time: string, nowMs: number): string {
-  const day = calendarDay(time);
-  return day === calendarDay(nowMs) ? clockTime(time) : `${day.slice(5)} ${clockTime(time)}`;
+  const isToday = new Date(time).toDateString() === new Date(nowMs).toDateString();
+  return isToday ? clockTime(time) : localTime(time).slice('2026-'.length);
 }
 
 export function countdown(time: string, nowMs: number): string {

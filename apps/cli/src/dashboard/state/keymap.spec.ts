@@ -1,0 +1,87 @@
+import { describe, expect, it } from 'vitest';
+import { sampleEndpoint, sampleState } from '../testing/samples.js';
+import { handleKey } from './keymap.js';
+import { publicUrlOf, type State, withEndpoints } from './state.js';
+
+/** Words are keys; a word in quotes is typed. */
+function press(script: string, state: State = sampleState()) {
+  const keys = (script.match(/"[^"]*"|\S+/g) ?? []).flatMap((word) =>
+    word.startsWith('"') ? [...word.slice(1, -1)].map((text) => ({ name: text, text })) : [{ name: word }],
+  );
+  const commands = keys.flatMap((key) => {
+    const step = handleKey(state, key);
+    state = step.state;
+    return step.command ?? [];
+  });
+  return { ...state, commands };
+}
+
+describe('selecting', () => {
+  it('stops at the ends, and shows the events of the selected endpoint', () => {
+    expect(press('k').selectedPath).toBe('github');
+    expect(press('j down').events).toMatchObject({ filter: { endpoint: 'stripe' }, items: [] });
+    expect(press('j a').events.filter).toEqual({});
+  });
+
+  it('moves to the neighbour of an endpoint that has gone', () => {
+    const state = withEndpoints(press('j'), [sampleEndpoint('a'), sampleEndpoint('b'), sampleEndpoint('c')]);
+    expect(state.selectedPath).toBe('b');
+  });
+
+  it.each([
+    ['r', 'evt_3'],
+    ['tab j r', 'evt_2'],
+    ['tab G r', 'evt_1'],
+    ['tab G escape r', 'evt_3'],
+  ])('%s replays %s', (script, eventId) => {
+    expect(press(script).commands).toEqual([{ kind: 'replay', eventId }]);
+  });
+
+  it.each(['r', 'enter', 'd', 'p', 'y', 'e'])('%s says so when there is nothing to act on', (key) => {
+    const { commands, notice } = press(key, sampleState({ endpoints: [], events: [] }));
+    expect(commands).toEqual([]);
+    expect(notice?.text).toContain('there is no');
+  });
+});
+
+describe('the daemon', () => {
+  it('changes mode only while stopped, and the public URL follows', () => {
+    const tunnel = press('t', { ...sampleState(), ngrokDomain: 'acme.ngrok.test' });
+    expect(publicUrlOf(tunnel, tunnel.endpoints[0]!)).toBe('https://acme.ngrok.test/w/github');
+    expect(press('t', { ...tunnel, daemon: { kind: 'starting' } }).mode).toBe('tunnel');
+  });
+
+  it('is left alone when it is not ours', () => {
+    expect(
+      press('u', { ...sampleState(), daemon: { kind: 'shared', url: 'https://x.test' } }).commands,
+    ).toEqual([]);
+  });
+});
+
+describe('prompts', () => {
+  it('take command keys as text, and edit like a shell', () => {
+    const { commands } = press('n "qud" left backspace home "x" tab "http://a/b" ctrl-w "c" enter');
+    expect(commands).toEqual([{ kind: 'create-endpoint', path: 'xqd', target: 'http://a/c' }]);
+  });
+
+  it.each([
+    [
+      'n "-a" tab "http://a" enter',
+      0,
+      "use only letters, numbers, '-' or '_', starting with a letter or number",
+    ],
+    ['n "a" enter', 1, 'target is required'],
+    ['n "a" tab "localhost:3000" enter', 1, 'target must be a valid URL'],
+    ['c "no domain" enter', 0, 'the domain must be a host name such as my-name.ngrok-free.app'],
+    ['/ "status:lost" enter', 0, 'status must be one of pending, delivered, failed, stored, rejected'],
+  ])('%s stays open on the faulty field', (script, activeIndex, problem) => {
+    expect(press(script)).toMatchObject({ form: { activeIndex, problem }, commands: [] });
+  });
+
+  it('delete on y alone', () => {
+    expect(press('d y').commands).toEqual([{ kind: 'delete-endpoint', path: 'github' }]);
+    for (const key of ['n', 'escape', 'enter', 'd', 'q']) {
+      expect(press(`d ${key}`)).toMatchObject({ question: undefined, commands: [] });
+    }
+  });
+});

@@ -1,0 +1,48 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { bodyLines, MAX_SHOWN_BYTES } from './body.js';
+import { textOf, widthOf, wrap } from './line.js';
+
+const shown = (body: string | Uint8Array, type?: string) => bodyLines(Buffer.from(body), type).map(textOf);
+
+it('indents JSON as JSON.stringify would', () => {
+  fc.assert(
+    fc.property(fc.jsonValue({ maxDepth: 4 }), (value) => {
+      expect(shown(JSON.stringify(value)).join('\n')).toBe(JSON.stringify(value, null, 2));
+    }),
+  );
+});
+
+it('keeps every digit, escape and repeated key', () => {
+  expect(shown(String.raw`{"a":9223372036854775783,"a":2.50,"s":"\u00E9\/"}`)).toEqual([
+    '{',
+    '  "a": 9223372036854775783,',
+    '  "a": 2.50,',
+    String.raw`  "s": "\u00E9\/"`,
+    '}',
+  ]);
+});
+
+it('decodes a form, leaves broken JSON alone, and dumps bytes', () => {
+  expect(shown('text=a+b&to=%2B1', 'application/x-www-form-urlencoded')).toEqual(['text = a b', 'to = +1']);
+  expect(shown('{"a": ', 'application/json')).toEqual(['{"a": ']);
+  expect(shown(Uint8Array.of(0xff, 0x41))).toEqual([expect.stringMatching(/^0000 {2}ff 41 +\.A$/)]);
+});
+
+it('cuts a large body, even in the middle of a character, and says how much is left', () => {
+  const lines = shown(`"${'é'.repeat(MAX_SHOWN_BYTES)}"`, 'application/json');
+  expect(lines).toEqual([expect.stringMatching(/^"é+$/), '… and 256.0 KiB more; s saves the whole body']);
+});
+
+it('wraps any text within the width, with nothing lost and nothing to obey', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary' }), fc.integer({ min: 2, max: 20 }), (text, width) => {
+      for (const line of bodyLines(Buffer.from(text))) {
+        const rows = wrap(line, width);
+        expect(rows.map(textOf).join('')).toBe(textOf(line));
+        expect(textOf(line)).not.toMatch(/\p{Cc}/u);
+        expect(Math.max(...rows.map(widthOf))).toBeLessThanOrEqual(width);
+      }
+    }),
+  );
+});
