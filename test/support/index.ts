@@ -5,3 +5,4 @@ export * from './postgres-server.js';
 export * from './processes.js';
 export * from './receiver.js';
 export * from './redis-server.js';
+export * from './payloads.js';

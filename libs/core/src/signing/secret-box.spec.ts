@@ -1,0 +1,19 @@
+import { expect, it } from 'vitest';
+import { SecretBox } from './secret-box.js';
+
+const box = new SecretBox('one key');
+
+it('opens what it sealed, and never seals alike twice', () => {
+  expect(box.open(box.seal('sécret'))).toBe('sécret');
+  expect(box.seal('secret')).not.toEqual(box.seal('secret'));
+});
+
+it('refuses another key, and any changed byte', () => {
+  const sealed = box.seal('secret');
+  expect(() => new SecretBox('another key').open(sealed)).toThrow(/authenticate/);
+  for (const index of sealed.keys()) {
+    expect(() => box.open(Buffer.from(sealed.with(index, sealed[index]! ^ 1)))).toThrow(
+      /authenticate|format/,
+    );
+  }
+});

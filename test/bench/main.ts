@@ -1,0 +1,80 @@
+// npm run bench -- [scenario…] [--rounds 3] [--chart FILE]
+import { writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { PostgresServer, RedisServer, runSql } from '../support/index.js';
+import { runCeiling } from './ceiling.js';
+import { LONG_SCENARIOS } from './long-scenarios.js';
+import { medians, oneLine, rateChart, rateTable, type Result, spread } from './report.js';
+import { type Scenario, THROUGHPUT_SCENARIOS } from './throughput-scenarios.js';
+
+/** As in docker-compose.yml, with fsync and synchronous commit left on. */
+const POSTGRES_SETTINGS = {
+  max_connections: 300,
+  shared_buffers: '256MB',
+  max_wal_size: '4GB',
+  shared_preload_libraries: 'pg_stat_statements',
+};
+const CHARTED = ['ceiling', 'one', 'thousand', 'embedded', 'publish', 'provider', 'usual'];
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '3' }, chart: { type: 'string' }, role: { type: 'string' } },
+});
+
+await (values.role ? playRole(values.role, JSON.parse(positionals[0]!)) : benchmark(positionals));
+
+/** The references run as processes of their own, forked from this file. */
+async function playRole(role: string, settings) {
+  process.on('disconnect', () => process.exit());
+  if (role === 'ceiling') return runCeiling(settings.port, settings.target);
+  const { runUsualIngest, runUsualWorker } = await import('./usual-build.js');
+  await (role === 'usual-ingest' ? runUsualIngest : runUsualWorker)(settings);
+}
+
+async function benchmark(names: string[]) {
+  const known = Object.keys({ ...THROUGHPUT_SCENARIOS, ...LONG_SCENARIOS });
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new Error(`no scenario '${unknown}'; there are ${known.join(', ')}`);
+  if (names.includes('open') || names.includes('soak')) names.push('one');
+  const chosen = (scenarios: Record<string, Scenario>) =>
+    Object.entries(scenarios).filter(([name]) => names.length === 0 || names.includes(name));
+
+  const servers = {
+    postgres: await PostgresServer.create(POSTGRES_SETTINGS),
+    redis: await RedisServer.create(),
+  };
+  const results: Record<string, Result> = {};
+  const topRate = () => (results.one ? spread(results.one, 'perSecond').median : NaN);
+  const run = async ([name, { title, run }]: [string, Scenario]) => {
+    const figures = await run({ servers, topRate });
+    (results[name] ??= { title, runs: [] }).runs.push(figures);
+    console.log(`${name}: ${oneLine(figures)}`);
+  };
+
+  try {
+    const [{ server_version }] = await runSql(servers.postgres.url, 'SHOW server_version');
+    console.log(
+      `${cpus().length} × ${cpus()[0]!.model}, Node ${process.version}, PostgreSQL ${server_version}`,
+    );
+    for (let round = 0; round < Number(values.rounds); round++)
+      for (const each of chosen(THROUGHPUT_SCENARIOS)) await run(each);
+    for (const each of chosen(LONG_SCENARIOS)) await run(each);
+  } finally {
+    await Promise.all([servers.postgres.destroy(), servers.redis.stop()]);
+  }
+
+  const rates = chosen(THROUGHPUT_SCENARIOS).map(([name]) => results[name]!);
+  console.log(`\n${rateTable(rates, topRate())}\n`);
+  for (const result of Object.values(results)) console.log(`${result.title}: ${oneLine(medians(result))}`);
+  if (values.chart) {
+    const isReference = (result: Result) => result === results.ceiling || result === results.usual;
+    writeFileSync(
+      values.chart,
+      rateChart(
+        CHARTED.flatMap((name) => results[name] ?? []),
+        isReference,
+      ),
+    );
+  }
+}

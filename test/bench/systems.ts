@@ -1,0 +1,158 @@
+import { type ChildProcess, fork, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { AdminClient } from '@webhook-it/client';
+import {
+  ADMIN_KEY,
+  cleanEnv,
+  createDatabase,
+  endProcess,
+  type Env,
+  freePort,
+  Gateway,
+  type PostgresServer,
+  type RedisServer,
+  ROOT,
+  runSql,
+  until,
+} from '../support/index.js';
+
+export interface Servers {
+  postgres: PostgresServer;
+  redis: RedisServer;
+}
+
+/** Something that takes requests at `url` and passes them on. */
+export interface System {
+  url: string;
+  pids: Record<string, number>;
+  /** Resolves once this many deliveries have been recorded in all. */
+  recorded(count: number): Promise<unknown>;
+  stop(): Promise<unknown>;
+}
+
+export interface Product extends System {
+  client: AdminClient;
+  sql?: Gateway['sql'];
+}
+
+const serverPids = ({ postgres, redis }: Servers) => ({
+  postgres: postgres.process!.pid!,
+  redis: redis.process!.pid!,
+});
+
+/** So that no run pays for the one before it. */
+async function cleanUp({ postgres, redis }: Servers, databaseUrl: string) {
+  await runSql(postgres.url, `DROP DATABASE ${new URL(databaseUrl).pathname.slice(1)} WITH (FORCE)`);
+  await runSql(postgres.url, 'CHECKPOINT');
+  await redis.command('FLUSHALL');
+}
+
+async function forkRole(role: string, settings: object): Promise<ChildProcess> {
+  const child = fork(process.argv[1]!, ['--role', role, JSON.stringify(settings)], { execArgv: [] });
+  await once(child, 'message');
+  return child;
+}
+
+/** Asks the worker's own counter, which moves only after the commit, and costs the database nothing. */
+const recordedBy = (workerUrl: string) => (count: number) =>
+  until(`${count} recorded deliveries`, async () => {
+    const metrics = await (
+      await fetch(`${workerUrl}/metrics`, { headers: { 'x-api-key': ADMIN_KEY } })
+    ).text();
+    return Number(/wi_attempts_total\{outcome="delivered"\} (\d+)/.exec(metrics)![1]) >= count;
+  });
+
+export async function startCeiling(target: string): Promise<System> {
+  const port = await freePort();
+  const proxy = await forkRole('ceiling', { port, target });
+  return {
+    url: `http://127.0.0.1:${port}`,
+    pids: { proxy: proxy.pid! },
+    recorded: async () => undefined,
+    stop: () => endProcess(proxy, 'SIGKILL'),
+  };
+}
+
+export async function startUsualBuild(servers: Servers, target: string): Promise<System> {
+  const settings = {
+    port: await freePort(),
+    target,
+    databaseUrl: await createDatabase(servers.postgres.url),
+    redisUrl: servers.redis.url,
+  };
+  const ingest = await forkRole('usual-ingest', settings);
+  const worker = await forkRole('usual-worker', settings);
+  return {
+    url: `http://127.0.0.1:${settings.port}`,
+    pids: { ingest: ingest.pid!, worker: worker.pid!, ...serverPids(servers) },
+    recorded: (count) =>
+      until(
+        'the attempts',
+        async () => (await runSql(settings.databaseUrl, 'SELECT count(*) FROM attempts'))[0].count >= count,
+      ),
+    async stop() {
+      await Promise.all([endProcess(ingest, 'SIGKILL'), endProcess(worker, 'SIGKILL')]);
+      await cleanUp(servers, settings.databaseUrl);
+    },
+  };
+}
+
+/** Three processes on PostgreSQL and Redis, as a team runs them. */
+export async function startGateway(servers: Servers, env: Env = {}): Promise<Required<Product>> {
+  const databaseUrl = await createDatabase(servers.postgres.url);
+  const gateway = await Gateway.start({
+    env: { WI_DATABASE_URL: databaseUrl, WI_REDIS_URL: servers.redis.url, ...env },
+  });
+  return {
+    url: gateway.ingest.url,
+    client: gateway.client,
+    sql: (text, values) => gateway.sql(text, values),
+    pids: {
+      ...Object.fromEntries(gateway.apps.map((app) => [app.name, app.process!.pid!])),
+      ...serverPids(servers),
+    },
+    recorded: recordedBy(gateway.worker.url),
+    async stop() {
+      await Promise.all(gateway.apps.map((app) => app.stop()));
+      await cleanUp(servers, databaseUrl);
+    },
+  };
+}
+
+/** `wi serve` with nothing configured, as a developer runs it. */
+export async function startEmbedded(): Promise<Product> {
+  const home = mkdtempSync(join(tmpdir(), 'wi-bench-'));
+  const env = {
+    ...cleanEnv(),
+    WI_HOME: home,
+    WI_ADMIN_KEY: ADMIN_KEY,
+    WI_INGEST_PORT: '0',
+    WI_ADMIN_PORT: '0',
+    WI_WORKER_PORT: '0',
+  };
+  const serve = spawn(process.execPath, [join(ROOT, 'bin/wi.js'), 'serve'], {
+    env,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+
+  let output = '';
+  const collect = (chunk: Buffer) => (output += chunk);
+  serve.stdout.on('data', collect);
+  const ready = await until('wi serve', () => output.split('\n').find((line) => line.includes('ingestUrl')));
+  serve.stdout.off('data', collect).resume();
+
+  const { ingestUrl, adminUrl, workerUrl } = JSON.parse(ready!);
+  return {
+    url: ingestUrl,
+    client: new AdminClient({ url: adminUrl, apiKey: ADMIN_KEY }),
+    pids: {},
+    recorded: recordedBy(workerUrl),
+    async stop() {
+      await endProcess(serve, 'SIGTERM');
+      rmSync(home, { recursive: true, force: true });
+    },
+  };
+}

@@ -1,0 +1,135 @@
+import { addRoutes, type Figures, measure, using } from './measure.js';
+import {
+  payloads,
+  PROVIDER_SECRET,
+  publications,
+  type Requests,
+  signedWebhooks,
+  webhooks,
+} from './requests.js';
+import { Sink } from './sink.js';
+import {
+  type Product,
+  type Servers,
+  startCeiling,
+  startEmbedded,
+  startGateway,
+  startUsualBuild,
+  type System,
+} from './systems.js';
+
+export interface Context {
+  servers: Servers;
+  /** The median rate of the one-destination scenario so far. */
+  topRate(): number;
+}
+
+export interface Scenario {
+  title: string;
+  run(context: Context): Promise<Figures>;
+}
+
+export const EVENTS = 50_000;
+export const GITHUB = payloads();
+
+/** A quarter as many go first, unmeasured, so that the compiler and the connections are warm. */
+export async function warmThenMeasure(
+  system: System,
+  sink: Sink,
+  count: number,
+  requests: (count: number) => Requests,
+  connections?: number,
+) {
+  await measure(system, sink, { count: count / 4, requests: requests(count / 4), connections });
+  return (await measure(system, sink, { count, requests: requests(count), connections })).figures;
+}
+
+export function withGateway(
+  { servers }: Context,
+  use: (gateway: Required<Product>, sink: Sink) => Promise<Figures>,
+  { delayMs = 0, env = {} } = {},
+) {
+  return using(Sink.start(delayMs), (sink) =>
+    using(startGateway(servers, env), (gateway) => use(gateway, sink)),
+  );
+}
+
+function plain(
+  title: string,
+  { count = EVENTS, bodies = GITHUB, routes = 1, delayMs = 0, maxConcurrency = 64, connections = 64 },
+): Scenario {
+  const use = async (gateway: Product, sink: Sink) => {
+    await addRoutes(gateway, routes, { url: sink.url, maxConcurrency });
+    return warmThenMeasure(gateway, sink, count, () => webhooks(bodies, routes), connections);
+  };
+  return { title, run: (context) => withGateway(context, use, { delayMs }) };
+}
+
+function reference(
+  title: string,
+  count: number,
+  start: (servers: Servers, target: string) => Promise<System>,
+): Scenario {
+  const run = ({ servers }: Context) =>
+    using(Sink.start(), (sink) =>
+      using(start(servers, sink.url), (system) =>
+        warmThenMeasure(system, sink, count, () => webhooks(GITHUB)),
+      ),
+    );
+  return { title, run };
+}
+
+/** Each runs once in every round. */
+export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
+  ceiling: reference('Bare proxy (the ceiling)', 2 * EVENTS, (_, target) => startCeiling(target)),
+  usual: reference('The usual build', 6000, startUsualBuild),
+  one: plain('One destination', {}),
+  thousand: plain('1,000 destinations', { routes: 1000 }),
+  embedded: {
+    title: 'Embedded mode',
+    run: () =>
+      using(Sink.start(), (sink) =>
+        using(startEmbedded(), async (gateway) => {
+          await addRoutes(gateway, 1, { url: sink.url });
+          return warmThenMeasure(gateway, sink, EVENTS, () => webhooks(GITHUB));
+        }),
+      ),
+  },
+  publish: {
+    title: 'Publishing',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        await gateway.client.destinations.create({
+          name: 'app',
+          url: sink.url,
+          account: 'default',
+          maxConcurrency: 64,
+        });
+        return warmThenMeasure(gateway, sink, EVENTS, () => publications(GITHUB));
+      }),
+  },
+  provider: {
+    title: 'Verified and de-duplicated',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        await addRoutes(gateway, 1, { url: sink.url });
+        await gateway.client.endpoints.update('e0', {
+          provider: { name: 'github', secret: PROVIDER_SECRET },
+        });
+        return warmThenMeasure(gateway, sink, EVENTS, (count) => signedWebhooks(GITHUB, count));
+      }),
+  },
+  slow: plain('Receiver takes 100 ms', { count: 20_000, delayMs: 100, maxConcurrency: 256 }),
+  small: plain('200 B bodies', { bodies: payloads(200) }),
+  large: plain('1 MB bodies', { count: 800, bodies: payloads(1_000_000), connections: 32 }),
+  open: {
+    title: 'Open loop at a quarter of the top rate',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        await addRoutes(gateway, 1, { url: sink.url });
+        const load = { requests: webhooks(GITHUB), perSecond: context.topRate() / 4 };
+        await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 4) });
+        return (await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 10) })).figures;
+      }),
+  },
+};

@@ -1,0 +1,220 @@
+import { execFileSync } from 'node:child_process';
+import { createHmac } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { Webhook } from 'standardwebhooks';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Gateway, githubPayloads, Receiver, until } from '../support/index.js';
+
+let gateway: Gateway;
+let proxy: Receiver;
+let proxyConnections = 0;
+
+beforeAll(async () => {
+  proxy = await Receiver.start();
+  proxy.server.on('connection', () => proxyConnections++);
+  const proxies = Object.fromEntries(
+    ['HTTP_PROXY', 'HTTPS_PROXY', 'http_proxy', 'https_proxy'].map((name) => [name, proxy.url]),
+  );
+  gateway = await Gateway.start({ env: { ...proxies, TZ: 'Asia/Kathmandu' } });
+});
+afterAll(() => Promise.all([gateway.stop(), proxy.close()]));
+
+const deliveryOnce = async (status: 'delivered' | 'failed', id: string) =>
+  (await gateway.eventOnce(status, id)).deliveries.at(-1)!;
+const afterAttempts = (count: number, id: string) =>
+  until(`attempt ${count}`, async () =>
+    (await gateway.client.events.get(id)).deliveries.find(({ attempts }) => attempts.length >= count),
+  );
+
+describe.concurrent('signatures', () => {
+  it("deliver GitHub's example payloads unchanged, and the stock library accepts each", async () => {
+    const { send, receiver, secret } = await gateway.route();
+    const payloads = githubPayloads();
+    const sent = new Map<string, Buffer>();
+    for (const { name, body } of payloads) sent.set(await send(body, { 'x-github-event': name }), body);
+
+    for (const { body, headers } of await receiver.received(payloads.length)) {
+      expect(body.equals(sent.get(headers['webhook-id']!)!)).toBe(true);
+      expect(() => new Webhook(secret).verify(body, headers)).not.toThrow();
+    }
+    expect(proxyConnections).toBe(0);
+  });
+
+  it('are made afresh for each attempt, under the same id', async () => {
+    const { send, receiver, secret, destination } = await gateway.route({
+      retrySchedule: [1.1, 1.1],
+      respond: ({ headers }) => (headers['x-mp-attempt'] === '3' ? 204 : 500),
+    });
+    const id = await send('order=7', { 'x-own-signature': 'abc' });
+    const delivery = await deliveryOnce('delivered', id);
+
+    expect(delivery.attempts.map(({ responseStatus }) => responseStatus)).toEqual([500, 500, 204]);
+    expect(new Set(receiver.requests.map(({ headers }) => headers['x-mp-timestamp'])).size).toBe(3);
+    receiver.requests.forEach(({ headers }, index) => {
+      expect(headers).toMatchObject({
+        'x-mp-webhook-id': destination.id,
+        'x-mp-event-id': id,
+        'x-mp-delivery-id': delivery.id,
+        'x-mp-attempt': String(index + 1),
+        'x-mp-hops': '1',
+        'x-mp-signature': `v1=${createHmac('sha256', secret).update(`${headers['x-mp-timestamp']}.order=7`).digest('hex')}`,
+        'x-own-signature': 'abc',
+      });
+    });
+  });
+
+  it("use a supplied secret's own bytes when it is not whsec_<base64>", async () => {
+    const secret = 'a plain secret, chosen by us';
+    const { send, receiver } = await gateway.route({ secret });
+    await send('{"n":1}');
+    const { body, headers } = await receiver.next();
+    expect(new Webhook(Buffer.from(secret), { format: 'raw' }).verify(body, headers)).toEqual({ n: 1 });
+  });
+});
+
+describe.concurrent('connections', () => {
+  it.each(['127.0.0.1', '::1'])('reach localhost when the app listens on %s alone', async (host) => {
+    const receiver = await gateway.receiver(undefined, { host });
+    const { send } = await gateway.route({ url: `http://localhost:${receiver.port}` });
+    expect((await deliveryOnce('delivered', await send())).attempts).toHaveLength(1);
+  });
+
+  it('follow no redirect', async () => {
+    const elsewhere = await gateway.receiver();
+    const { send } = await gateway.route({
+      retrySchedule: [0],
+      respond: ({ headers }, response) =>
+        response.writeHead(headers['x-mp-attempt'] === '1' ? 302 : 307, { location: elsewhere.url }).end(),
+    });
+    expect(
+      (await deliveryOnce('failed', await send())).attempts.map(({ responseStatus }) => responseStatus),
+    ).toEqual([302, 307]);
+    expect(elsewhere.requests).toEqual([]);
+  });
+
+  it('read only the start of a huge answer', async () => {
+    let mebibytesSent = 0;
+    function* huge() {
+      for (; mebibytesSent < 300; mebibytesSent++) yield Buffer.alloc(1024 * 1024, 'a');
+    }
+    const { send } = await gateway.route({ respond: (_, response) => Readable.from(huge()).pipe(response) });
+    expect((await deliveryOnce('delivered', await send())).attempts).toMatchObject([
+      { responseBody: 'a'.repeat(4096) },
+    ]);
+    expect(mebibytesSent).toBeLessThan(100);
+  });
+
+  it('count a 200 whose body never ends as delivered', async () => {
+    const { send } = await gateway.route({ respond: (_, response) => response.write('so far') });
+    expect((await deliveryOnce('delivered', await send())).attempts).toMatchObject([
+      { responseStatus: 200, responseBody: 'so far' },
+    ]);
+  });
+
+  it('give the whole attempt one deadline', async () => {
+    const { send } = await gateway.route({
+      timeoutSeconds: 0.3,
+      retrySchedule: [],
+      respond: () => undefined,
+    });
+    expect((await deliveryOnce('failed', await send())).attempts).toMatchObject([
+      { responseStatus: null, error: 'timeout: no answer within 0.3 s' },
+    ]);
+  });
+
+  it('spend no attempt on a kept-alive socket that the receiver has closed', async () => {
+    const used = new WeakSet();
+    const { send } = await gateway.route({
+      retrySchedule: [],
+      respond: (_, { socket }) => (used.has(socket!) ? socket!.resetAndDestroy() : used.add(socket!) && 200),
+    });
+    for (let count = 0; count < 10; count++)
+      expect((await deliveryOnce('delivered', await send())).attempts).toHaveLength(1);
+  });
+
+  it('trust a self-signed certificate only for the destination that says so', async () => {
+    const request =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=dev -addext subjectAltName=IP:127.0.0.1';
+    const [key, cert] = execFileSync('openssl', request.split(' '), {
+      encoding: 'utf8',
+      stdio: 'pipe',
+    }).split(/(?=-----BEGIN CERT)/);
+    const { url } = await gateway.receiver(undefined, { tls: { key: key!, cert: cert! } });
+
+    for (const tls of [{ ca: cert }, { insecure: true }])
+      await deliveryOnce('delivered', await (await gateway.route({ url, tls })).send());
+    const strict = await gateway.route({ url, retrySchedule: [] });
+    expect((await deliveryOnce('failed', await strict.send())).attempts[0]!.error).toMatch(
+      /^certificate refused: self.signed/,
+    );
+  });
+});
+
+describe.concurrent('retries', () => {
+  it.each([
+    [() => '800', 800],
+    [() => new Date(Date.now() + 800_000).toUTCString(), 800],
+    [() => 'soon', 100],
+    [() => '99999999', 3600],
+  ])(
+    'wait as Retry-After asks, within reason (case %#), whatever the time zones',
+    async (retryAfter, seconds) => {
+      const { send } = await gateway.route({
+        retrySchedule: [100],
+        respond: (_, response) => response.writeHead(429, { 'retry-after': retryAfter() }).end(),
+      });
+      const { nextAttemptAt, attempts } = await afterAttempts(1, await send());
+      const startedAtMs = Date.parse(attempts[0]!.startedAt);
+      expect(Math.abs(startedAtMs - Date.now())).toBeLessThan(60_000);
+      expect((Date.parse(nextAttemptAt!) - startedAtMs) / 1000).toBeGreaterThan(seconds - 2);
+      expect((Date.parse(nextAttemptAt!) - startedAtMs) / 1000).toBeLessThan(seconds + 30);
+    },
+  );
+
+  it('stop at a 410', async () => {
+    const { send } = await gateway.route({ respond: () => 410 });
+    expect((await deliveryOnce('failed', await send())).attempts).toHaveLength(1);
+  });
+
+  it('come early when a stopped app listens again, at the cost of no attempt', async () => {
+    const { send, receiver, name } = await gateway.route({ retrySchedule: [3600] });
+    await receiver.close();
+    const id = await send();
+    expect((await afterAttempts(1, id)).attempts[0]!.error).toBe('connection refused (ECONNREFUSED)');
+    await expect
+      .poll(async () => (await gateway.client.destinations.get(name)).health.status)
+      .toBe('failing');
+
+    await receiver.listen();
+    expect((await deliveryOnce('delivered', id)).attempts).toHaveLength(2);
+    await expect
+      .poll(async () => (await gateway.client.destinations.get(name)).health.status)
+      .toBe('healthy');
+  });
+
+  it('come early after the first success that ends a run of failures, except where Retry-After forbids', async () => {
+    const { send, receiver } = await gateway.route({
+      retrySchedule: [3600],
+      respond: ({ body }, response) =>
+        response.writeHead(503, body.toString() === 'later' ? { 'retry-after': '600' } : {}).end(),
+    });
+    const ids = [await send('later'), await send(), await send()];
+    for (const id of ids) await afterAttempts(1, id);
+
+    receiver.respond = () => 200;
+    await send();
+    for (const id of ids.slice(1)) await deliveryOnce('delivered', id);
+    expect((await gateway.client.events.get(ids[0]!)).status).toBe('pending');
+  });
+
+  it('of one bad event keep their schedule while others succeed', async () => {
+    const { send } = await gateway.route({
+      retrySchedule: [3600],
+      respond: ({ body }) => (body.toString() === 'bad' ? 500 : 200),
+    });
+    const bad = await send('bad');
+    const before = await afterAttempts(1, bad);
+    for (let count = 0; count < 3; count++) await deliveryOnce('delivered', await send());
+    expect(await afterAttempts(1, bad)).toEqual(before);
+  });
+});

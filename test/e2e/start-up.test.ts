@@ -1,0 +1,98 @@
+import pg from 'pg';
+import { Webhook } from 'standardwebhooks';
+import { expect, it, onTestFinished } from 'vitest';
+import {
+  ADMIN_KEY,
+  AppProcess,
+  createDatabase,
+  type Env,
+  Gateway,
+  runSql,
+  SECRET_KEY,
+  until,
+} from '../support/index.js';
+
+async function appWith(env: Env) {
+  const app = await AppProcess.create('worker', {
+    WI_ADMIN_KEY: ADMIN_KEY,
+    WI_SECRET_KEY: SECRET_KEY,
+    ...env,
+  });
+  onTestFinished(() => app.stop('SIGKILL'));
+  return app;
+}
+
+it.each(['redis', 'postgres'] as const)(
+  'delivers across a restart what came while the receiver was down (queue on %s)',
+  async (queue) => {
+    const gateway = await Gateway.start({ queue });
+    onTestFinished(() => gateway.stop());
+    const { send, receiver, secret } = await gateway.route();
+    await receiver.close();
+    const ids = [await send('{"n":1}'), await send('{"n":2}')];
+
+    await Promise.all(gateway.apps.map((app) => app.stop()));
+    expect(gateway.apps.map((app) => app.process!.exitCode)).toEqual([0, 0, 0]);
+    await Promise.all([receiver.listen(), ...gateway.apps.map((app) => app.start())]);
+
+    const received = await receiver.received(2);
+    expect(received.map(({ headers }) => headers['x-mp-event-id']).toSorted()).toEqual(ids);
+    for (const { body, headers } of received)
+      expect(() => new Webhook(secret).verify(body, headers)).not.toThrow();
+    expect(
+      JSON.stringify(await gateway.sql('SELECT encode(sealed_secret, $1) FROM destinations', ['escape'])),
+    ).not.toContain(secret);
+  },
+);
+
+it('migrates once when four start together, though one is killed half-way', async () => {
+  const url = await createDatabase();
+  // An uncommitted table of the same name holds the migration up in its middle.
+  const blocker = new pg.Client(url);
+  await blocker.connect();
+  await blocker.query('BEGIN; CREATE TABLE attempts ()');
+  const waiting = () =>
+    runSql(
+      url,
+      `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
+    );
+
+  const victim = await appWith({ WI_DATABASE_URL: url });
+  const victimStart = victim.start().catch(() => 'killed');
+  await until('the migration to be half-way', async () => (await waiting()).length === 1);
+  const survivors = await Promise.all([1, 2, 3].map(() => appWith({ WI_DATABASE_URL: url })));
+  const starts = survivors.map((app) => app.start());
+  await until('the others to wait for it', async () => (await waiting()).length === 4);
+
+  await victim.stop('SIGKILL');
+  await blocker.end();
+  expect(await victimStart).toBe('killed');
+  await Promise.all(starts);
+  expect(await runSql(url, 'SELECT name FROM migrations GROUP BY name HAVING count(*) > 1')).toEqual([]);
+  for (const app of survivors) expect((await fetch(`${app.url}/readyz`)).status).toBe(200);
+});
+
+it('stops with a clear message for a wrong secret key, and for a port in use', async () => {
+  const env = { WI_DATABASE_URL: await createDatabase() };
+  const running = await (await appWith(env)).start();
+
+  const wrongKey = await appWith({ ...env, WI_SECRET_KEY: 'another-key-that-is-long-enough-to-pass' });
+  await expect(wrongKey.start()).rejects.toThrow(
+    /^WI_SECRET_KEY is not the key that this database's secrets were encrypted with$/,
+  );
+  const samePort = await AppProcess.create('worker', running.env, running.port);
+  await expect(samePort.start()).rejects.toThrow(
+    `port ${running.port} is already in use; free it or set WI_WORKER_PORT`,
+  );
+});
+
+it('names the setting of a database that refuses it, without the password', async () => {
+  const app = await appWith({
+    WI_DATABASE_URL: process.env.TEST_POSTGRES_URL!.replace('postgres@', 'nobody:MARK1%23x@'),
+  });
+  const { message } = await app.start().catch((error) => error);
+  expect(message).toMatch(
+    /^cannot connect to the database in WI_DATABASE_URL: role "nobody" does not exist$/,
+  );
+  expect(app.output).not.toContain('MARK1');
+});
