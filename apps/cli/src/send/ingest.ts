@@ -79,5 +79,6 @@ export async function postToIngest(ingest: Ingest, { url, headers, body }: Messa
     (Partial<Accepted> & { error?: string }) | null;
   if (status >= 300)
     throw new CommandError(`the gateway answered ${status}${answer?.error ? `: ${answer.error}` : ''}`);
-  return { status, id: answer?.id, duplicate: answer?.duplicate };
+  const id = answer?.id ?? response.headers['x-mp-event-id']?.toString();
+  return { status, id, duplicate: answer?.duplicate };
 }
