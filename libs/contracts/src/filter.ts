@@ -42,13 +42,26 @@ function* checkFilter(filter: unknown, path: Path): Iterable<Problem> {
     const here = [...path, key];
     if (key === '$and' || key === '$or') yield* checkEach(checkFilter, value, here);
     else if (key === '$not') yield* checkFilter(value, here);
-    else if (FIELD.test(key)) yield* checkCondition(value, here);
+    else if (FIELD.test(key)) yield* checkField(key, value, here);
     else
       yield {
         path: here,
         message: 'must be body.<path>, headers.<name>, query.<name>, method, $and, $or or $not',
       };
   }
+}
+
+function* checkField(field: string, condition: unknown, path: Path): Iterable<Problem> {
+  yield* checkCondition(condition, path);
+  if (!field.startsWith('body')) yield* checkText(condition, path);
+}
+
+/** A number or a boolean could never match a header, a query parameter or a method. */
+function* checkText(value: unknown, path: Path): Iterable<Problem> {
+  if (typeof value === 'string' || path.at(-1) === '$exists') return;
+  if (typeof value !== 'object' || value === null)
+    return yield { path, message: 'must be text, as this field always is' };
+  for (const [key, child] of Object.entries(value)) yield* checkText(child, [...path, key]);
 }
 
 function* checkCondition(condition: unknown, path: Path): Iterable<Problem> {

@@ -48,6 +48,7 @@ function firstOfEach(pairs: Iterable<[string, string]>): Map<string, string> {
 }
 
 function childOf(parent: unknown, key: string): unknown {
-  const hasKey = typeof parent === 'object' && parent !== null && Object.hasOwn(parent, key);
+  const hasKey =
+    typeof parent === 'object' && parent !== null && Object.prototype.propertyIsEnumerable.call(parent, key);
   return hasKey ? (parent as Record<string, unknown>)[key] : undefined;
 }

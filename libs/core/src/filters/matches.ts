@@ -29,7 +29,7 @@ export function matchesFilter(filter: Filter, subject: FilterSubject): boolean {
 
 function satisfies(value: unknown, condition: unknown): boolean {
   const operators = typeof condition === 'object' && condition !== null ? Object.entries(condition) : [];
-  if (!operators[0]?.[0].startsWith('$')) return isDeepStrictEqual(value, condition);
+  if (!operators[0]?.[0].startsWith('$')) return isEqual(value, condition);
   return operators.every(([operator, operand]) => OPERATORS[operator]?.(value, operand) ?? false);
 }
 
@@ -41,12 +41,16 @@ function compare(value: unknown, operand: unknown): number {
   return NaN;
 }
 
+/** `===` comes first because it takes -0 for 0, as JSON does. */
+const isEqual = (value: unknown, other: unknown): boolean =>
+  value === other || isDeepStrictEqual(value, other);
+
 const isAmong = (value: unknown, list: unknown): boolean =>
-  (list as unknown[]).some((item) => isDeepStrictEqual(value, item));
+  (list as unknown[]).some((item) => isEqual(value, item));
 
 const OPERATORS: Record<string, (value: unknown, operand: unknown) => boolean> = {
-  $eq: (value, operand) => isDeepStrictEqual(value, operand),
-  $ne: (value, operand) => !isDeepStrictEqual(value, operand),
+  $eq: isEqual,
+  $ne: (value, operand) => !isEqual(value, operand),
   $in: isAmong,
   $nin: (value, list) => !isAmong(value, list),
   $gt: (value, operand) => compare(value, operand) > 0,
