@@ -34,5 +34,7 @@ export default defineConfig(({ mode: site }) => ({
     // The Content-Security-Policy allows no data: URL.
     assetsInlineLimit: 0,
     reportCompressedSize: false,
+    // One script, so that moving between screens never waits. A test holds it to its compressed budget.
+    chunkSizeWarningLimit: 800,
   },
 }));

@@ -27,7 +27,7 @@ export function AttemptTimeline({ delivery }: { delivery: Progress }): ReactNode
       )}
       {delivery.reason && <li data-tone="neutral">{capitalize(delivery.reason)}</li>}
       {shown.map((attempt, index) => (
-        <AttemptEntry key={attempts.length - index} attempt={attempt} />
+        <AttemptEntry key={attempts.length - index} attempt={attempt} later={shown[index - 1]} />
       ))}
       {shown.length < attempts.length && (
         <li data-tone="neutral">
@@ -49,19 +49,23 @@ function NextAttempt({ delivery: { attempts, nextAttemptAt } }: { delivery: Prog
   );
 }
 
-function AttemptEntry({ attempt }: { attempt: Attempt }): ReactNode {
+function AttemptEntry({ attempt, later }: { attempt: Attempt; later?: Attempt }): ReactNode {
   const { number, startedAt, durationMs, responseStatus, responseBody, error } = attempt;
+  const isRepeated = responseStatus === later?.responseStatus && responseBody === later.responseBody;
   const succeeded = responseStatus !== null && responseStatus >= 200 && responseStatus < 300;
   return (
     <li data-tone={succeeded ? 'good' : 'bad'}>
       <div className="row wrap spread">
-        <strong>{outcomeOf(attempt)}</strong>
+        <span>
+          <strong>{outcomeOf(attempt)}</strong>
+          {responseBody && isRepeated && <span className="muted"> · same answer</span>}
+        </span>
         <span className="muted">
           Attempt {number} · {formatDuration(durationMs)} · <Moment at={startedAt} />
         </span>
       </div>
       {error && <p>{error}</p>}
-      {responseBody && <pre tabIndex={0}>{responseBody}</pre>}
+      {responseBody && !isRepeated && <pre tabIndex={0}>{responseBody}</pre>}
     </li>
   );
 }

@@ -1,34 +1,20 @@
 import { Compass } from 'lucide-react';
-import { lazy, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Route, Routes } from 'react-router';
 import { Page } from '../components/layout.js';
 import { Empty } from '../components/states.js';
+import { AccountPage } from './accounts/account-page.js';
+import { AccountsPage } from './accounts/accounts-page.js';
+import { DestinationPage } from './destinations/destination-page.js';
+import { DestinationsPage } from './destinations/destinations-page.js';
+import { EndpointPage } from './endpoints/endpoint-page.js';
+import { EndpointsPage } from './endpoints/endpoints-page.js';
+import { EventsPage } from './events/events-page.js';
+import { KeysPage } from './keys/keys-page.js';
+import { OverviewPage } from './overview/overview-page.js';
 import { LoginPage } from './session/login-page.js';
 import { RequireSession } from './session/session.js';
 import { Shell } from './shell.js';
-
-// Each screen's code is fetched when it is first shown.
-const AccountPage = lazy(async () => ({ default: (await import('./accounts/account-page.js')).AccountPage }));
-const AccountsPage = lazy(async () => ({
-  default: (await import('./accounts/accounts-page.js')).AccountsPage,
-}));
-const DestinationPage = lazy(async () => ({
-  default: (await import('./destinations/destination-page.js')).DestinationPage,
-}));
-const DestinationsPage = lazy(async () => ({
-  default: (await import('./destinations/destinations-page.js')).DestinationsPage,
-}));
-const EndpointPage = lazy(async () => ({
-  default: (await import('./endpoints/endpoint-page.js')).EndpointPage,
-}));
-const EndpointsPage = lazy(async () => ({
-  default: (await import('./endpoints/endpoints-page.js')).EndpointsPage,
-}));
-const EventsPage = lazy(async () => ({ default: (await import('./events/events-page.js')).EventsPage }));
-const KeysPage = lazy(async () => ({ default: (await import('./keys/keys-page.js')).KeysPage }));
-const OverviewPage = lazy(async () => ({
-  default: (await import('./overview/overview-page.js')).OverviewPage,
-}));
 
 export function Dashboard(): ReactNode {
   return (

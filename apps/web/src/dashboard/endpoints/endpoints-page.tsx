@@ -41,6 +41,7 @@ export function EndpointsPage(): ReactNode {
             <input
               className="control"
               type="search"
+              size={16}
               aria-label="Find an endpoint"
               placeholder="Find an endpoint"
               onChange={(event) => setSearch(event.target.value)}
