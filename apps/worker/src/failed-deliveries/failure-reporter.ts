@@ -1,0 +1,90 @@
+import { InjectQueue } from '@nestjs/bullmq';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { showDeliveryId, showEventId } from '@webhook-it/core/database';
+import { AttemptFeed, type RecordedAttempt } from '@webhook-it/core/deliveries';
+import { Logger } from '@webhook-it/core/logging';
+import { Repeater, succeedsWithin } from '@webhook-it/core/timing';
+import {
+  FAILED_DELIVERIES_QUEUE,
+  type FailedDelivery,
+  KEPT_FAILED_DELIVERIES,
+} from '@webhook-it/runtime/failed-deliveries';
+import type { Queue } from 'bullmq';
+
+const PAUSE_MS = 250;
+/** Holds a storm of failures to 200 jobs a second, so that showing them takes little from delivery. */
+const PAUSE_PER_JOB_MS = 5;
+const LAST_REPORT_TIMEOUT_MS = 500;
+const JOB_OPTIONS = { removeOnFail: KEPT_FAILED_DELIVERIES, removeOnComplete: 100 };
+
+/** Puts deliveries that failed for good on the queue board. However many fail, only the latest wait here. */
+@Injectable()
+export class FailureReporter implements OnModuleInit, OnModuleDestroy {
+  private readonly unreported: FailedDelivery[] = [];
+  private readonly repeater: Repeater;
+  private lastBatchSize = 0;
+
+  constructor(
+    @InjectQueue(FAILED_DELIVERIES_QUEUE) private readonly queue: Queue<FailedDelivery>,
+    private readonly feed: AttemptFeed,
+    logger: Logger,
+  ) {
+    this.repeater = new Repeater(logger, {
+      name: 'show failed deliveries on the queue board',
+      pauseMs: () => PAUSE_MS + PAUSE_PER_JOB_MS * this.lastBatchSize,
+      run: () => this.report(),
+    });
+  }
+
+  onModuleInit(): void {
+    this.feed.subscribe((attempt) => {
+      if (attempt.next.status !== 'failed') return;
+      this.unreported.push(failedDeliveryOf(attempt));
+      if (this.unreported.length > KEPT_FAILED_DELIVERIES) this.unreported.shift();
+    });
+    this.repeater.start();
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    const lastReport = this.repeater.stop().then(() => this.report());
+    await succeedsWithin(LAST_REPORT_TIMEOUT_MS, lastReport);
+  }
+
+  private async report(): Promise<void> {
+    this.lastBatchSize = 0;
+    if (this.unreported.length === 0) return;
+    // Someone may have paused the queue on the board, and it must not grow meanwhile.
+    const room = KEPT_FAILED_DELIVERIES - (await this.queue.getWaitingCount());
+    if (room <= 0) return;
+
+    const batch = this.unreported.slice(0, room);
+    await this.queue.addBulk(
+      batch.map((data) => ({
+        name: data.destination,
+        data,
+        opts: { ...JOB_OPTIONS, jobId: data.deliveryId },
+      })),
+    );
+    // Only now, so that an outage forgets nothing. Their ids make a repeated add harmless.
+    this.unreported.splice(0, this.unreported.indexOf(batch.at(-1)!) + 1);
+    this.lastBatchSize = batch.length;
+  }
+}
+
+function failedDeliveryOf({
+  event,
+  deliveryId,
+  destination,
+  number,
+  outcome,
+}: RecordedAttempt): FailedDelivery {
+  return {
+    eventId: showEventId(event.id),
+    deliveryId: showDeliveryId(deliveryId),
+    destination: destination.name,
+    attempts: number,
+    // A job that holds either of these sticks when the queue is in PostgreSQL.
+    cause:
+      outcome.error?.replace(/[\0\p{Surrogate}]/gu, '\uFFFD') ?? `the destination answered ${outcome.status}`,
+  };
+}
