@@ -90,9 +90,12 @@ export const acceptedSchema = z.object({
 });
 export type Accepted = z.infer<typeof acceptedSchema>;
 
+export const liveQuerySchema = eventFilterSchema.pick({ endpoint: true });
+export type LiveQuery = z.infer<typeof liveQuerySchema>;
+
 /** One message of the live stream: events that are new or have changed, newest first. */
 export interface LiveUpdate {
   events: EventSummary[];
-  /** More arrived than one message carries; the list has the rest. */
+  /** More changed than one message carries, or than the stream can follow; the list has the rest. */
   skipped: boolean;
 }

@@ -13,7 +13,9 @@ export const replayedSchema = z.object({
 });
 export type Replayed = z.infer<typeof replayedSchema>;
 
-export const newReplaySchema = eventFilterSchema.extend({ dryRun: z.boolean().optional().describe('Only count.') });
+export const newReplaySchema = eventFilterSchema.extend({
+  dryRun: z.boolean().optional().describe('Only count.'),
+});
 export type NewReplay = z.infer<typeof newReplaySchema>;
 
 export const replayCountSchema = z.object({ matched: z.int().describe('Deliveries, not events.') });

@@ -1,4 +1,4 @@
-import { Controller, Delete, Get, Param, Query, Res } from '@nestjs/common';
+import { Body, Controller, Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import {
   type Caller,
@@ -8,8 +8,13 @@ import {
   eventPageSchema,
   type EventQuery,
   eventQuerySchema,
+  type Replayed,
+  replayedSchema,
+  type ReplayEvent,
+  replayEventSchema,
 } from '@webhook-it/contracts';
 import { HistoryService } from '@webhook-it/core/history';
+import { ReplayService } from '@webhook-it/core/replays';
 import { Allow, CurrentCaller } from '@webhook-it/runtime/http';
 import type { FastifyReply } from 'fastify';
 import { Operation } from '../http/index.js';
@@ -19,7 +24,10 @@ const BYTES = 'application/octet-stream';
 @ApiTags('Events')
 @Controller('events')
 export class EventsController {
-  constructor(private readonly history: HistoryService) {}
+  constructor(
+    private readonly history: HistoryService,
+    private readonly replays: ReplayService,
+  ) {}
 
   @Get()
   @Allow('viewer', 'developer')
@@ -58,6 +66,16 @@ export class EventsController {
       'content-security-policy': "sandbox; default-src 'none'",
     });
     return body;
+  }
+
+  @Post(':id/replay')
+  @Allow('developer')
+  @Operation('Send an event again', { 202: replayedSchema })
+  replay(
+    @Param('id') id: string,
+    @Body({ schema: replayEventSchema }) { to }: ReplayEvent,
+  ): Promise<Replayed> {
+    return this.replays.replayEvent(id, to);
   }
 
   @Delete(':id')

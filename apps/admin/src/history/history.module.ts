@@ -1,9 +1,35 @@
 import { Module } from '@nestjs/common';
-import { EventPresenter, HistoryRepository, HistoryService } from '@webhook-it/core/history';
+import {
+  EventPresenter,
+  HistoryRepository,
+  HistoryService,
+  LiveFeeds,
+  LiveRepository,
+} from '@webhook-it/core/history';
+import {
+  BulkReplayRepository,
+  BulkReplayService,
+  RedeliveryRepository,
+  ReplayService,
+} from '@webhook-it/core/replays';
+import { DeliveriesController } from './deliveries.controller.js';
 import { EventsController } from './events.controller.js';
+import { LiveController } from './live.controller.js';
+import { ReplaysController } from './replays.controller.js';
 
 @Module({
-  controllers: [EventsController],
-  providers: [EventPresenter, HistoryRepository, HistoryService],
+  controllers: [EventsController, DeliveriesController, ReplaysController, LiveController],
+  providers: [
+    BulkReplayRepository,
+    BulkReplayService,
+    EventPresenter,
+    HistoryRepository,
+    HistoryService,
+    LiveFeeds,
+    LiveRepository,
+    RedeliveryRepository,
+    ReplayService,
+  ],
+  exports: [ReplayService],
 })
 export class HistoryModule {}

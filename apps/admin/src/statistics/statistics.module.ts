@@ -1,4 +1,10 @@
 import { Module } from '@nestjs/common';
+import { Backlog, StatisticsRepository, StatisticsService } from '@webhook-it/core/statistics';
+import { StatisticsController } from './statistics.controller.js';
 
-@Module({})
+@Module({
+  controllers: [StatisticsController],
+  providers: [Backlog, StatisticsRepository, StatisticsService],
+  exports: [Backlog],
+})
 export class StatisticsModule {}

@@ -17,7 +17,7 @@ import { HistoryRepository } from './history.repository.js';
 
 const SEARCH_TIME_MS = 2000;
 
-export function unknown(what: 'event' | 'delivery' | 'replay'): never {
+export function throwUnknown(what: 'event' | 'delivery' | 'replay'): never {
   throw new GatewayError('not_found', `Unknown ${what}`);
 }
 
@@ -49,25 +49,25 @@ export class HistoryService {
   }
 
   async detail(eventId: string): Promise<EventDetail> {
-    const { event, deliveries } = await this.history.detail(parseEventId(eventId) ?? unknown('event'));
+    const { event, deliveries } = await this.history.detail(parseEventId(eventId) ?? throwUnknown('event'));
     await this.configuration.refresh();
-    return this.presenter.detail(event ?? unknown('event'), deliveries);
+    return this.presenter.detail(event ?? throwUnknown('event'), deliveries);
   }
 
   async body(eventId: string, caller: Caller): Promise<Buffer> {
     const body =
-      (await this.deliveries.bodyOf(parseEventId(eventId) ?? unknown('event'))) ?? unknown('event');
+      (await this.deliveries.bodyOf(parseEventId(eventId) ?? throwUnknown('event'))) ?? throwUnknown('event');
     return maySeeSecrets(caller) ? body : maskBodySecrets(body);
   }
 
   async erase(eventId: string): Promise<void> {
-    if (!(await this.history.erase(parseEventId(eventId) ?? unknown('event')))) unknown('event');
+    if (!(await this.history.erase(parseEventId(eventId) ?? throwUnknown('event')))) throwUnknown('event');
   }
 
   /** Cancelling twice is as good as once. */
   async cancel(deliveryId: string, caller: Caller): Promise<void> {
-    const id = parseDeliveryId(deliveryId) ?? unknown('delivery');
-    const status = (await this.history.cancel(id, `cancelled by ${caller.name}`)) ?? unknown('delivery');
+    const id = parseDeliveryId(deliveryId) ?? throwUnknown('delivery');
+    const status = (await this.history.cancel(id, `cancelled by ${caller.name}`)) ?? throwUnknown('delivery');
     if (status !== 'cancelled')
       throw new GatewayError('conflict', `Only a pending delivery can be cancelled; this one is ${status}`);
   }

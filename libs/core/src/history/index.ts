@@ -6,3 +6,5 @@ export * from './history.repository.js';
 export * from './history.service.js';
 export * from './search.js';
 export * from './statement.js';
+export * from './live/live.repository.js';
+export * from './live/live-feeds.js';

@@ -25,20 +25,24 @@ export class BulkReplayRepository {
   constructor(private readonly database: Database) {}
 
   async lastDeliveryId(): Promise<number> {
-    const [last] = await this.database.rows<{ id: number }>('SELECT coalesce(max(id), 0) AS id FROM deliveries');
+    const [last] = await this.database.rows<{ id: number }>(
+      'SELECT coalesce(max(id), 0) AS id FROM deliveries',
+    );
     return last!.id;
   }
 
   async create(replay: Pick<ReplayRow, 'id' | 'filter' | 'matched' | 'lastDeliveryId'>): Promise<void> {
     await this.database.rows(
       `INSERT INTO replays (id, filter, matched, last_delivery_id, status)
-       VALUES ($1, $2, $3, $4, CASE $3 WHEN 0 THEN 'done' ELSE 'running' END)`,
+       VALUES ($1, $2, $3, $4, CASE $3::integer WHEN 0 THEN 'done' ELSE 'running' END)`,
       [replay.id, JSON.stringify(replay.filter), replay.matched, replay.lastDeliveryId],
     );
   }
 
   async find(id: string): Promise<ReplayRow | undefined> {
-    const [replay] = await this.database.rows<ReplayRow>(`SELECT ${COLUMNS} FROM replays WHERE id = $1`, [id]);
+    const [replay] = await this.database.rows<ReplayRow>(`SELECT ${COLUMNS} FROM replays WHERE id = $1`, [
+      id,
+    ]);
     return replay;
   }
 
@@ -55,14 +59,19 @@ export class BulkReplayRepository {
 
   /** Waits for a step that is under way, so that nothing is added afterwards. */
   async stop(id: string): Promise<void> {
-    await this.database.rows(`UPDATE replays SET status = 'stopped' WHERE id = $1 AND status = 'running'`, [id]);
+    await this.database.rows(`UPDATE replays SET status = 'stopped' WHERE id = $1 AND status = 'running'`, [
+      id,
+    ]);
   }
 
   /**
    * Runs `work` in a transaction if the replay is still running. Steps take turns over all processes and replays,
    * so that two replays that overlap do not both repeat one delivery.
    */
-  step<Result>(id: string, work: (sql: Sql, replay: ReplayRow) => Promise<Result>): Promise<Result | undefined> {
+  step<Result>(
+    id: string,
+    work: (sql: Sql, replay: ReplayRow) => Promise<Result>,
+  ): Promise<Result | undefined> {
     return byIndexes(this.database, async (sql) => {
       await sql.rows(`SELECT pg_advisory_xact_lock(hashtext('webhook-it bulk replay'))`);
       const [replay] = await sql.rows<ReplayRow>(

@@ -12,7 +12,7 @@ import { v7 as timeOrderedUuid } from 'uuid';
 import { z } from 'zod';
 import { Database, firstEventIdAt, isUuid, sqlStateOf } from '../database/index.js';
 import { Doorbell } from '../deliveries/index.js';
-import { narrow, resolveFilter, unknown } from '../history/index.js';
+import { narrow, resolveFilter, throwUnknown } from '../history/index.js';
 import { GatewayOptions } from '../options/index.js';
 import { decodeCursor, mapPage, toPage } from '../paging/index.js';
 import { Configuration } from '../routing/index.js';
@@ -50,7 +50,12 @@ export class BulkReplayService {
 
   async start(filter: EventFilter): Promise<Replay> {
     const lastDeliveryId = await this.replays.lastDeliveryId();
-    const replay = { id: timeOrderedUuid(), filter, lastDeliveryId, matched: await this.countUpTo(lastDeliveryId, filter) };
+    const replay = {
+      id: timeOrderedUuid(),
+      filter,
+      lastDeliveryId,
+      matched: await this.countUpTo(lastDeliveryId, filter),
+    };
     await this.replays.create(replay);
     // A small replay ends here. Workers take the other steps, and this one too if it fails.
     await this.step(replay).catch(() => undefined);
@@ -63,7 +68,10 @@ export class BulkReplayService {
 
   async list({ limit, cursor }: PageQuery): Promise<Page<Replay>> {
     const rows = await this.replays.newest(limit + 1, decodeCursor(cursor, z.string().refine(isUuid)));
-    return mapPage(toPage(rows, limit, ({ id }) => id), show);
+    return mapPage(
+      toPage(rows, limit, ({ id }) => id),
+      show,
+    );
   }
 
   /** Deliveries that it has already made go on. */
@@ -78,24 +86,37 @@ export class BulkReplayService {
     return (['more', 'waiting'] as const).find((next) => outlook.has(next)) ?? 'done';
   }
 
-  private async step({ id, filter, lastDeliveryId }: Pick<ReplayRow, 'id' | 'filter' | 'lastDeliveryId'>): Promise<Step['next']> {
+  private async step({
+    id,
+    filter,
+    lastDeliveryId,
+  }: Pick<ReplayRow, 'id' | 'filter' | 'lastDeliveryId'>): Promise<Step['next']> {
     const selection = await this.select(filter, lastDeliveryId);
     const step = await this.replays.step(id, async (sql, { afterEventId, createdAt }) => {
       const before = firstEventIdAt(createdAt.getTime() + CLOCK_MARGIN_MS);
       const range = narrow(selection.range, { after: afterEventId ?? undefined, before });
       const batch = await nextSelected(sql, { ...selection, range }, STEP_SIZE);
-      const room = await this.replays.roomAt(sql, batch.matches.map(({ recipientId }) => recipientId));
+      const room = await this.replays.roomAt(
+        sql,
+        batch.matches.map(({ recipientId }) => recipientId),
+      );
 
       const planned = planStep(batch, room, STEP_SIZE);
       const added = await this.redeliveries.add(planned.redeliveries, sql);
       const { finishedEventId, next } = planned;
-      await this.replays.saveProgress(sql, id, { added: added.length, finishedEventId, isDone: next === 'done' });
+      await this.replays.saveProgress(sql, id, {
+        added: added.length,
+        finishedEventId,
+        isDone: next === 'done',
+      });
       return planned;
     });
     if (!step) return 'done';
 
     const { destinationsById } = this.configuration;
-    this.doorbell.ring(step.redeliveries.flatMap(({ recipientId }) => destinationsById.get(recipientId) ?? []));
+    this.doorbell.ring(
+      step.redeliveries.flatMap(({ recipientId }) => destinationsById.get(recipientId) ?? []),
+    );
     return step.next;
   }
 
@@ -108,7 +129,10 @@ export class BulkReplayService {
       return await countSelected(this.database, await this.select(filter, lastDeliveryId));
     } catch (error) {
       if (sqlStateOf(error) !== STATEMENT_TIMED_OUT) throw error;
-      throw new GatewayError('invalid', 'Counting the matches took too long; narrow the filter with since and until');
+      throw new GatewayError(
+        'invalid',
+        'Counting the matches took too long; narrow the filter with since and until',
+      );
     }
   }
 
@@ -123,6 +147,6 @@ export class BulkReplayService {
   private async find(replayId: string): Promise<ReplayRow> {
     const id = replayId.slice(ID_PREFIX.length);
     const isWellFormed = replayId.startsWith(ID_PREFIX) && isUuid(id);
-    return (isWellFormed && (await this.replays.find(id))) || unknown('replay');
+    return (isWellFormed && (await this.replays.find(id))) || throwUnknown('replay');
   }
 }

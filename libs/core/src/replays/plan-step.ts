@@ -13,7 +13,11 @@ export interface Step {
  * Takes a batch's matches in order, up to `limit` and until a destination has no room left. An event that is left
  * half done is looked at again, when the deliveries repeated by this step are no longer the latest.
  */
-export function planStep({ matches, reached }: Batch, room: ReadonlyMap<string, number>, limit: number): Step {
+export function planStep(
+  { matches, reached }: Batch,
+  room: ReadonlyMap<string, number>,
+  limit: number,
+): Step {
   const left = new Map(room);
   const crowdedAt = matches.findIndex(({ recipientId }) => {
     const places = left.get(recipientId) ?? 0;

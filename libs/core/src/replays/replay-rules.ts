@@ -11,8 +11,11 @@ export function whyUnreachable(destination: ActiveDestination, options: GatewayO
   return undefined;
 }
 
-export function waitsForListener(destination: ActiveDestination, { loopbackTargets }: GatewayOptions): boolean {
-  return loopbackTargets === 'listeners' && destination.policy.account === null && destination.isLoopback;
+export function waitsForListener(
+  destination: ActiveDestination,
+  { loopbackTargets }: GatewayOptions,
+): boolean {
+  return loopbackTargets === 'listeners' && !destination.policy.isWebhook && destination.isLoopback;
 }
 
 /** An account's destination takes only what was published to that account: anything else would pass for it. */

@@ -8,7 +8,7 @@ import {
   showEventId,
 } from '../database/index.js';
 import { Doorbell } from '../deliveries/index.js';
-import { unknown } from '../history/index.js';
+import { throwUnknown } from '../history/index.js';
 import { GatewayOptions } from '../options/index.js';
 import { type ActiveDestination, Configuration, type Recipient, Router } from '../routing/index.js';
 import { RedeliveryRepository, type StoredEvent } from './redelivery.repository.js';
@@ -26,7 +26,9 @@ export class ReplayService {
   ) {}
 
   async replayEvent(eventId: string, to?: string): Promise<Replayed> {
-    const event = (await this.redeliveries.event(parseEventId(eventId) ?? unknown('event'))) ?? unknown('event');
+    const event =
+      (await this.redeliveries.event(parseEventId(eventId) ?? throwUnknown('event'))) ??
+      throwUnknown('event');
     if (event.rejection !== null)
       throw new GatewayError('invalid', `A rejected event cannot be replayed (${event.rejection})`);
 
@@ -36,8 +38,10 @@ export class ReplayService {
 
   /** With `onlyTo`, a delivery to any other destination is as unknown as one that does not exist. */
   async replayDelivery(deliveryId: string, onlyTo?: string): Promise<Replayed> {
-    const delivery = await this.redeliveries.delivery(parseDeliveryId(deliveryId) ?? unknown('delivery'));
-    if (!delivery || delivery.recipientId !== (onlyTo ?? delivery.recipientId)) unknown('delivery');
+    const delivery = await this.redeliveries.delivery(
+      parseDeliveryId(deliveryId) ?? throwUnknown('delivery'),
+    );
+    if (!delivery || delivery.recipientId !== (onlyTo ?? delivery.recipientId)) throwUnknown('delivery');
 
     await this.configuration.refresh();
     const { eventId, recipientId, forListener } = delivery;
@@ -53,13 +57,16 @@ export class ReplayService {
     const added = await this.redeliveries.add(
       recipients.map(({ id, forListener }) => ({ eventId, recipientId: id, forListener })),
     );
-    if (added.length < recipients.length) unknown('event');
+    if (added.length < recipients.length) throwUnknown('event');
     this.doorbell.ring(recipients);
 
     const names = new Map(recipients.map(({ id, name }) => [id, name]));
     return {
       id: showEventId(eventId),
-      deliveries: added.map(({ id, recipientId }) => ({ id: showDeliveryId(id), destination: names.get(recipientId)! })),
+      deliveries: added.map(({ id, recipientId }) => ({
+        id: showDeliveryId(id),
+        destination: names.get(recipientId)!,
+      })),
     };
   }
 
@@ -76,18 +83,25 @@ export class ReplayService {
       return this.router.routePublished(event.account, event);
     } catch (error) {
       if (!(error instanceof GatewayError) || error.code !== 'not_found') throw error;
-      throw new GatewayError('conflict', `This event has nowhere to go: ${error.message}. Name a destination in "to"`);
+      throw new GatewayError(
+        'conflict',
+        `This event has nowhere to go: ${error.message}. Name a destination in "to"`,
+      );
     }
   }
 
   private chosen(nameOrId: string, event: StoredEvent): ActiveDestination {
     const { destinationsById, destinationsByName } = this.configuration;
-    const destination = destinationsById.get(parseDestinationId(nameOrId) ?? '') ?? destinationsByName.get(nameOrId);
+    const destination =
+      destinationsById.get(parseDestinationId(nameOrId) ?? '') ?? destinationsByName.get(nameOrId);
     if (!destination) throw invalidField('to', `there is no destination '${nameOrId}'`);
 
     const { account } = destination.policy;
     if (!mayReceive(account, event) && !event.recipientIds.includes(destination.id))
-      throw invalidField('to', `'${destination.name}' receives only the events published to account '${account}'`);
+      throw invalidField(
+        'to',
+        `'${destination.name}' receives only the events published to account '${account}'`,
+      );
     return this.reachable(destination);
   }
 
@@ -102,7 +116,8 @@ export class ReplayService {
 
   private reachable(destination: ActiveDestination): ActiveDestination {
     const problem = whyUnreachable(destination, this.options);
-    if (problem) throw new GatewayError('conflict', `Nothing can be replayed to '${destination.name}': it ${problem}`);
+    if (problem)
+      throw new GatewayError('conflict', `Nothing can be replayed to '${destination.name}': it ${problem}`);
     return destination;
   }
 }

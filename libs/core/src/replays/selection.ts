@@ -37,7 +37,8 @@ const DELIVERY_STATUS: Record<EventStatus, DeliveryStatus | null> = {
 };
 
 function isSelected(selection: Selection, parameters: Parameters): string {
-  const { range, endpoint, type, account, text, status, recipientIds, lastDeliveryId, unreachableIds } = selection;
+  const { range, endpoint, type, account, text, status, recipientIds, lastDeliveryId, unreachableIds } =
+    selection;
   const isTo = (ids: string[]): string => `delivery.destination_id = ANY (${parameters.add(ids, 'uuid[]')})`;
   const ofEvent = [
     (endpoint ?? type) && eventMatches({ range, endpoint, type }, parameters),
@@ -53,7 +54,8 @@ function isSelected(selection: Selection, parameters: Parameters): string {
     recipientIds && isTo(recipientIds),
     unreachableIds.length > 0 && `NOT ${isTo(unreachableIds)}`,
     'EXISTS (SELECT FROM destinations WHERE id = delivery.destination_id AND deleted_at IS NULL)',
-    ofEvent.some(Boolean) && `EXISTS (SELECT FROM events AS event WHERE event.id = delivery.event_id AND ${allOf(ofEvent)})`,
+    ofEvent.some(Boolean) &&
+      `EXISTS (SELECT FROM events AS event WHERE event.id = delivery.event_id AND ${allOf(ofEvent)})`,
     IS_LATEST,
   ]);
 }
@@ -86,7 +88,9 @@ export async function nextSelected(sql: Sql, selection: Selection, count: number
 }
 
 async function searchableAtOnce(sql: Sql, ids: string[]): Promise<string[]> {
-  const events = await sql.rows<SizedEvent>('SELECT id, size FROM events WHERE id = ANY ($1) ORDER BY id', [ids]);
+  const events = await sql.rows<SizedEvent>('SELECT id, size FROM events WHERE id = ANY ($1) ORDER BY id', [
+    ids,
+  ]);
   const firstLeft = events[countInOneRead(events)];
   return firstLeft ? ids.slice(0, ids.indexOf(firstLeft.id)) : ids;
 }

@@ -52,7 +52,7 @@ export class Retention implements OnApplicationBootstrap, OnModuleDestroy {
     let deleted = 0;
     this.keptEvents = 0;
 
-    for (let size = FIRST_BATCH_SIZE; !stopped.aborted; ) {
+    for (let size = FIRST_BATCH_SIZE; !stopped.aborted;) {
       const startedAtMs = performance.now();
       const batch = await this.repository.pruneEvents(range, size);
       deleted += batch?.deleted ?? 0;

@@ -1,1 +1,4 @@
+export * from './backlog.js';
+export * from './statistics.repository.js';
+export * from './statistics.service.js';
 export * from './traffic-counter.js';

@@ -1,0 +1,61 @@
+import { Body, Controller, Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import {
+  type NewReplay,
+  newReplaySchema,
+  type Page,
+  pageOf,
+  type PageQuery,
+  pageQuerySchema,
+  type Replay,
+  type ReplayCount,
+  replayCountSchema,
+  replaySchema,
+} from '@webhook-it/contracts';
+import { BulkReplayService } from '@webhook-it/core/replays';
+import { Allow } from '@webhook-it/runtime/http';
+import type { FastifyReply } from 'fastify';
+import { Operation } from '../http/index.js';
+
+@ApiTags('Bulk replays')
+@Controller('replays')
+export class ReplaysController {
+  constructor(private readonly replays: BulkReplayService) {}
+
+  @Post()
+  @Allow('developer')
+  @Operation(
+    'Replay many deliveries, or count them',
+    { 200: replayCountSchema, 202: replaySchema },
+    "Looks at each destination's latest delivery of each event, and repeats those that match. Needs at least one filter.",
+  )
+  async start(
+    @Body({ schema: newReplaySchema }) { dryRun, ...filter }: NewReplay,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<ReplayCount | Replay> {
+    if (dryRun) return this.replays.count(filter);
+    reply.status(202);
+    return this.replays.start(filter);
+  }
+
+  @Get()
+  @Allow('viewer', 'developer')
+  @Operation('List bulk replays', { 200: pageOf(replaySchema) })
+  list(@Query({ schema: pageQuerySchema }) query: PageQuery): Promise<Page<Replay>> {
+    return this.replays.list(query);
+  }
+
+  @Get(':id')
+  @Allow('viewer', 'developer')
+  @Operation("Read a bulk replay's progress", { 200: replaySchema })
+  get(@Param('id') id: string): Promise<Replay> {
+    return this.replays.get(id);
+  }
+
+  @Delete(':id')
+  @Allow('developer')
+  @Operation('Stop a bulk replay', { 204: null }, 'The deliveries that it has already made go on.')
+  stop(@Param('id') id: string): Promise<void> {
+    return this.replays.stop(id);
+  }
+}

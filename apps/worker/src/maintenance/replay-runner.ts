@@ -1,0 +1,41 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Logger } from '@webhook-it/core/logging';
+import { BulkReplayService } from '@webhook-it/core/replays';
+import { Repeater } from '@webhook-it/core/timing';
+
+const IDLE_PAUSE_MS = 500;
+const WAITING_PAUSE_MS = 100;
+
+/** Takes the steps of bulk replays, and rests after each for as long as it took. It needs only PostgreSQL. */
+@Injectable()
+export class ReplayRunner implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly steps: Repeater;
+  private pauseMs = IDLE_PAUSE_MS;
+
+  constructor(
+    private readonly replays: BulkReplayService,
+    logger: Logger,
+  ) {
+    this.steps = new Repeater(logger, {
+      name: 'continue a bulk replay',
+      pauseMs: () => this.pauseMs,
+      run: () => this.advance(),
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.steps.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.steps.stop();
+  }
+
+  private async advance(): Promise<void> {
+    const startedAtMs = performance.now();
+    this.pauseMs = IDLE_PAUSE_MS;
+    const next = await this.replays.advance();
+    if (next === 'done') return;
+    this.pauseMs = Math.max(performance.now() - startedAtMs, next === 'waiting' ? WAITING_PAUSE_MS : 0);
+  }
+}

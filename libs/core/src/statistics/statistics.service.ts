@@ -1,0 +1,64 @@
+import { Injectable } from '@nestjs/common';
+import type { DestinationQueue, Statistics, StatisticsRange } from '@webhook-it/contracts';
+import { showDestinationId } from '../database/index.js';
+import { showHealth } from '../destinations/show-destination.js';
+import { GatewayOptions } from '../options/index.js';
+import { waitsForListener } from '../replays/replay-rules.js';
+import { Configuration } from '../routing/index.js';
+import { Backlog, type Queue, totalBacklog } from './backlog.js';
+import { type DestinationActivity, StatisticsRepository } from './statistics.repository.js';
+
+const CHARTS: Record<StatisticsRange, { stepSeconds: number; steps: number }> = {
+  '1h': { stepSeconds: 60, steps: 60 },
+  '24h': { stepSeconds: 900, steps: 96 },
+  '7d': { stepSeconds: 7200, steps: 84 },
+};
+const QUEUES_SHOWN = 100;
+
+@Injectable()
+export class StatisticsService {
+  constructor(
+    private readonly repository: StatisticsRepository,
+    private readonly backlog: Backlog,
+    private readonly configuration: Configuration,
+    private readonly options: GatewayOptions,
+  ) {}
+
+  async read(range: StatisticsRange): Promise<Statistics> {
+    const { stepSeconds, steps } = CHARTS[range];
+    const [[overall, ...series], queues] = await Promise.all([
+      this.repository.traffic(stepSeconds, steps),
+      this.backlog.queues(),
+      this.configuration.refresh(),
+    ]);
+    const { at: _, ...totals } = overall!;
+    const queuesById = new Map(queues.map((queue) => [queue.destinationId, queue]));
+    const backlogs = Object.fromEntries(queues.map(({ destinationId, backlog }) => [destinationId, backlog]));
+    const worst = await this.repository.worstDestinations(backlogs, QUEUES_SHOWN);
+
+    return {
+      totals,
+      stepSeconds,
+      series: series.map((step) => ({ ...step, at: step.at!.toISOString() })),
+      backlog: totalBacklog(queues),
+      queues: worst.map((destination) => this.showQueue(destination, queuesById.get(destination.id))),
+      endpointCount: this.configuration.endpoints.size,
+      destinationCount: this.configuration.destinationsById.size,
+    };
+  }
+
+  private showQueue(activity: DestinationActivity, queue: Queue | undefined): DestinationQueue {
+    const { id, name, paused, deliveredPerSecond, failingSince, lastError } = activity;
+    const destination = this.configuration.destinationsById.get(id);
+    return {
+      id: showDestinationId(id),
+      name,
+      backlog: queue?.backlog ?? 0,
+      oldestAgeSeconds: queue?.oldestAgeSeconds ?? null,
+      deliveredPerSecond,
+      paused,
+      waitingForListener: destination !== undefined && waitsForListener(destination, this.options),
+      health: showHealth(failingSince ? { failingSince, lastError } : undefined),
+    };
+  }
+}

@@ -1,0 +1,92 @@
+import pg from 'pg';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { Gateway } from '../support/index.js';
+import { countOf, seedHistory } from '../support/seed-history.js';
+
+const RETENTION_MS = 8640;
+const LONG_AGO_MS = Date.UTC(2024, 0, 1);
+
+let gateway: Gateway;
+beforeAll(async () => {
+  const env = { WI_RETENTION_DAYS: String(RETENTION_MS / 86_400_000) };
+  gateway = await Gateway.start({ queue: 'postgres', apps: ['ingest', 'worker', 'worker', 'admin'], env });
+  await gateway.route({ name: 'held', paused: true });
+});
+afterAll(() => gateway.stop());
+
+function seedExpired(endpoint: string, count: number, status = `'delivered'`) {
+  const deliveries = [{ destination: `'held'`, status }];
+  return seedHistory(gateway, { count, fromMs: LONG_AGO_MS, endpoint: `'${endpoint}'`, deliveries });
+}
+
+const eventsAt = (endpoint: string) => countOf(gateway, `events WHERE endpoint = '${endpoint}'`);
+
+it('prunes expired events with their deliveries and attempts while webhooks come in, and keeps what is pending', async () => {
+  const live = await gateway.route();
+  await seedExpired(
+    'old',
+    30_000,
+    `CASE WHEN n % 1000 = 0 THEN 'pending' WHEN n % 2 = 0 THEN 'failed' ELSE 'delivered' END`,
+  );
+
+  const sent = [];
+  do sent.push(await live.send());
+  while ((await eventsAt('old')) > 30);
+
+  expect(await gateway.eventOnce('delivered', await live.send())).toMatchObject({ attemptCount: 1 });
+  await live.receiver.received(sent.length + 1);
+  expect((await gateway.client.events.list({ endpoint: 'old', status: 'pending' })).data).toHaveLength(30);
+  expect(await countOf(gateway, 'deliveries WHERE NOT EXISTS (SELECT FROM events WHERE id = event_id)')).toBe(
+    0,
+  );
+  expect(
+    await countOf(gateway, 'attempts WHERE NOT EXISTS (SELECT FROM deliveries WHERE id = delivery_id)'),
+  ).toBe(0);
+});
+
+it('prunes an event only once it is old enough', async () => {
+  const fromMs = Date.now() - RETENTION_MS + 2000;
+  await seedHistory(gateway, { count: 1, fromMs, endpoint: `'ageing'` });
+
+  await expect.poll(() => eventsAt('ageing')).toBe(0);
+  expect(Date.now()).toBeGreaterThan(fromMs + RETENTION_MS);
+});
+
+it('never takes an event from under a replay', async () => {
+  const { name } = await gateway.route({ paused: true });
+  await seedExpired(name, 1, `'pending'`);
+  const [event] = (await gateway.client.events.list({ endpoint: name })).data;
+  const [delivery] = (await gateway.client.events.get(event!.id)).deliveries;
+
+  // Stalls the replay between locking its event and committing its delivery.
+  const gate = new pg.Client(gateway.env.WI_DATABASE_URL);
+  await gate.connect();
+  onTestFinished(() => gate.end());
+  await gate.query(`
+    SELECT pg_advisory_lock(1);
+    CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END';
+    CREATE TRIGGER stall BEFORE INSERT ON deliveries FOR EACH ROW WHEN (NEW.event_id = '${event!.id.slice(4)}') EXECUTE FUNCTION stall()`);
+  const replayed = gateway.client.events.replay(event!.id);
+  const stalled = `pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'`;
+  await expect.poll(() => countOf(gateway, stalled)).toBe(1);
+
+  await gateway.client.deliveries.cancel(delivery!.id);
+  await seedExpired('witness', 1);
+  await expect.poll(() => eventsAt('witness')).toBe(0);
+  await gate.query('SELECT pg_advisory_unlock(1)');
+
+  await replayed;
+  expect(await gateway.client.events.get(event!.id)).toMatchObject({ status: 'pending' });
+});
+
+it('forgets expired keys, sessions, counts and replays, and nothing newer', async () => {
+  await gateway.sql(`
+    CREATE TEMPORARY TABLE moments AS SELECT now() + days * interval '1 day' AS at FROM unnest('{-40,1}'::integer[]) AS days;
+    INSERT INTO event_keys SELECT gen_random_uuid(), gen_random_uuid(), at FROM moments;
+    INSERT INTO sessions SELECT at::text::bytea, '', false, at FROM moments;
+    INSERT INTO traffic_minutes SELECT at, -1, 0, 0, 0, 0, 0, 0 FROM moments;
+    INSERT INTO replays SELECT gen_random_uuid(), '{}', 'done', 0, 0, 0, NULL, at FROM moments`);
+
+  for (const table of ['event_keys', 'sessions', 'traffic_minutes WHERE accepted = -1', 'replays'])
+    await expect.poll(() => countOf(gateway, table)).toBe(1);
+});
