@@ -19,7 +19,6 @@ export function createBoard(forwarding: Queue, failedDeliveries: Queue): Fastify
       }),
       new BullMQAdapter(failedDeliveries, {
         description: 'The latest 1,000 deliveries that failed for good. Retry replays one.',
-        allowCompletedRetries: false,
       }),
     ],
     options: {
