@@ -46,7 +46,7 @@ export class EventPresenter {
     };
   }
 
-  private delivery(delivery: DeliveryRow, senderCredentials: string[]): Delivery {
+  delivery(delivery: DeliveryRow, senderCredentials: string[] = []): Delivery {
     const credentials = [...senderCredentials, ...this.headerValuesAddedFor(delivery.recipientId)];
     return {
       id: showDeliveryId(delivery.id),

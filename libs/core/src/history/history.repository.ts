@@ -45,6 +45,16 @@ export interface DeliveryRow {
   attempts: AttemptRow[];
 }
 
+/** Makes a `DeliveryRow` of `deliveries AS delivery`. */
+export const DELIVERY_COLUMNS = `
+  id, destination_id AS "recipientId", for_listener AS "forListener", status, retry_at AS "retryAt", reason,
+  coalesce((SELECT name FROM destinations WHERE id = destination_id),
+           (SELECT name FROM listeners WHERE id = destination_id)) AS "recipientName",
+  (SELECT coalesce(json_agg(json_build_object(
+     'number', number, 'startedAt', started_at, 'durationMs', duration_ms, 'error', error,
+     'responseStatus', response_status, 'responseBase64', encode(response_body, 'base64')
+   ) ORDER BY number), '[]') FROM attempts WHERE delivery_id = delivery.id) AS attempts`;
+
 @Injectable()
 export class HistoryRepository {
   constructor(private readonly database: Database) {}
@@ -88,14 +98,7 @@ export class HistoryRepository {
       await sql.rows('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
       const [event] = await this.events([id], sql);
       const deliveries = await sql.rows<DeliveryRow>(
-        `SELECT id, destination_id AS "recipientId", for_listener AS "forListener", status, retry_at AS "retryAt", reason,
-                coalesce((SELECT name FROM destinations WHERE id = destination_id),
-                         (SELECT name FROM listeners WHERE id = destination_id)) AS "recipientName",
-                (SELECT coalesce(json_agg(json_build_object(
-                   'number', number, 'startedAt', started_at, 'durationMs', duration_ms, 'error', error,
-                   'responseStatus', response_status, 'responseBase64', encode(response_body, 'base64')
-                 ) ORDER BY number), '[]') FROM attempts WHERE delivery_id = delivery.id) AS attempts
-         FROM deliveries AS delivery WHERE event_id = $1 ORDER BY id`,
+        `SELECT ${DELIVERY_COLUMNS} FROM deliveries AS delivery WHERE event_id = $1 ORDER BY id`,
         [id],
       );
       return { event, deliveries };
