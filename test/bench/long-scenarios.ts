@@ -175,14 +175,12 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
           requests,
         }).finally(() => clearInterval(sampler));
 
-        const minutes = levels
-          .slice(0, 5)
-          .map((level, minute) =>
-            prefixed(`minute ${minute + 1}`, {
-              ...ledger.latencies(minute * perMinute, (minute + 1) * perMinute),
-              ...level,
-            }),
-          );
+        const minutes = levels.slice(0, 5).map((level, minute) =>
+          prefixed(`minute ${minute + 1}`, {
+            ...ledger.latencies(minute * perMinute, (minute + 1) * perMinute),
+            ...level,
+          }),
+        );
         return Object.assign({ perSecond: perMinute / 60 }, ...minutes);
       };
       return withGateway(context, use, { env: { WI_RETENTION_DAYS: String(30 / 86_400) } });

@@ -42,16 +42,24 @@ export function webhooks(bodies: Payload[], endpointCount = 1): Requests {
   };
 }
 
-/** Signed ahead of time, so that the sender's hashing is not charged to the gateway. */
+/**
+ * Signed as Stripe signs, ahead of time so that the sender's hashing is not charged to the gateway.
+ * That is the costly kind of provider: the type and the id are in the body, and each attempt is signed again.
+ */
 export function signedWebhooks(bodies: Payload[], count: number): Requests {
+  const timestamp = Math.floor(Date.now() / 1000);
   const signed = Array.from({ length: count }, (_, number) => {
     const { name, opening } = bodies[number % bodies.length]!;
+    const rest = `,"id":"${crypto.randomUUID()}","type":"${name}"${closing(number)}`;
     const signature = createHmac('sha256', PROVIDER_SECRET)
+      .update(`${timestamp}.`)
       .update(opening)
-      .update(closing(number))
+      .update(rest)
       .digest('hex');
-    const headers = `X-GitHub-Event: ${name}\r\nX-GitHub-Delivery: ${crypto.randomUUID()}\r\nX-Hub-Signature-256: sha256=${signature}\r\n`;
-    return post('/w/e0', `User-Agent: GitHub-Hookshot/bench\r\n${headers}`, [opening, closing(number)]);
+    return post('/w/e0', `User-Agent: Stripe/bench\r\nStripe-Signature: t=${timestamp},v1=${signature}\r\n`, [
+      opening,
+      rest,
+    ]);
   });
   return (number) => signed[number]!;
 }

@@ -114,7 +114,7 @@ export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
       withGateway(context, async (gateway, sink) => {
         await addRoutes(gateway, 1, { url: sink.url });
         await gateway.client.endpoints.update('e0', {
-          provider: { name: 'github', secret: PROVIDER_SECRET },
+          provider: { name: 'stripe', secret: PROVIDER_SECRET },
         });
         return warmThenMeasure(gateway, sink, EVENTS, (count) => signedWebhooks(GITHUB, count));
       }),

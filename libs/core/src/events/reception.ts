@@ -65,7 +65,12 @@ export class Reception {
       throw new GatewayError('unauthenticated', rejection);
     }
     if (repeat) await this.duplicates.submit(repeat.firstId);
-    return decision.reply ?? acknowledgement(repeat?.firstId ?? id, repeat !== undefined);
+
+    const keptId = repeat?.firstId ?? id;
+    const { reply } = decision;
+    // A provider's own form of acknowledgement has no place for the id in its body.
+    if (reply) return { ...reply, headers: { ...reply.headers, 'x-mp-event-id': showEventId(keptId) } };
+    return acknowledgement(keptId, repeat !== undefined);
   }
 
   private async decide(id: string, webhook: IncomingWebhook): Promise<Decided> {
