@@ -1,5 +1,5 @@
 import { prepareDatabase } from '@webhook-it/runtime/database';
-import { provide } from '@webhook-it/runtime/local';
+import { adoptVariables, provide } from '@webhook-it/runtime/local';
 import { readEnvironment } from '@webhook-it/runtime/settings';
 import { withGateway } from '../connection.js';
 import { printable } from '../output/printable.js';
@@ -14,8 +14,9 @@ export async function migrate(): Promise<void> {
     return console.log(printable(`the database of ${environment.WI_URL} is up to date (version ${version})`));
   }
 
-  const { databaseUrl, postgres } = await provide(environment);
-  await migrateDatabase(databaseUrl).finally(() => postgres?.release());
+  const provisions = await provide(environment);
+  adoptVariables(provisions);
+  await migrateDatabase(provisions.databaseUrl).finally(() => provisions.postgres?.release());
 }
 
 async function migrateDatabase(url: string): Promise<void> {

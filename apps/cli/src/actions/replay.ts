@@ -17,7 +17,7 @@ interface ReplayOptions extends FilterOptions, OutputOptions {
 }
 
 const POLL_MS = 250;
-const NOT_RUNNING = "the gateway is not running; 'wi serve' will deliver what is replayed";
+const NOT_RUNNING = "the gateway is not running; 'wi serve' will carry out the replay";
 
 export async function replay(id: string | undefined, options: ReplayOptions): Promise<void> {
   const filter = given(eventFilter(options));
@@ -61,11 +61,9 @@ async function replayMatching(
   if (mustAsk && !(await confirm(`Replay ${matched}?`))) throw new CommandError('nothing was replayed');
 
   const started = await client.replays.start(filter);
-  if (kind === 'stopped') {
-    console.error(NOT_RUNNING);
-    return print(options, started, `queued the replay ${started.id}`);
-  }
-  const ended = await watch(client, started);
+  // A worker does the most of a large replay, so without one there is no end to wait for.
+  if (kind === 'stopped') console.error(NOT_RUNNING);
+  const ended = kind === 'stopped' ? started : await watch(client, started);
   print(options, ended, `${ended.status}: ${progressOf(ended)}`);
   if (ended.status === 'stopped') process.exitCode = 1;
 }

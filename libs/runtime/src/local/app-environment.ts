@@ -45,3 +45,9 @@ export async function provide(environment: Environment): Promise<Provisions> {
     postgres,
   };
 }
+
+/** For work that reaches the database from this very process, rather than from a child. */
+export function adoptVariables({ variables }: Provisions): void {
+  for (const name of Object.keys(process.env)) if (!(name in variables)) delete process.env[name];
+  Object.assign(process.env, variables);
+}

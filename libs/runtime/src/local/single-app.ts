@@ -2,15 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { type AppName, type Environment, localUrl } from '../settings/index.js';
 import { announce } from './announcement.js';
-import { provide, type Provisions } from './app-environment.js';
+import { adoptVariables, provide, type Provisions } from './app-environment.js';
 import { portVariable } from './ports.js';
 import { entryPoint, isListening } from './system/index.js';
 
 /** Runs one app in this very process, so that a container's signals and limits apply to the app itself. */
 export async function runSingleApp(app: AppName, environment: Environment): Promise<void> {
   const provisions = await provide(environment);
-  for (const name of Object.keys(process.env)) if (!(name in provisions.variables)) delete process.env[name];
-  Object.assign(process.env, provisions.variables);
+  adoptVariables(provisions);
 
   if (app === 'admin' && environment.WI_ADMIN_PORT !== 0) void announceOnceListening(environment, provisions);
   await import(pathToFileURL(entryPoint(app)).href);
