@@ -1,10 +1,10 @@
+import { once } from 'node:events';
 import { localEnvironment, readConfig } from '@webhook-it/runtime/local';
 import { interruption } from '../interruption.js';
 import { Session } from './session/session.js';
 import { Store } from './session/store.js';
-import type { Key } from './state/key.js';
-import { initialState } from './state/state.js';
-import { copyWithProgram } from './terminal/clipboard.js';
+import { initialState, isOursToStop } from './state/state.js';
+import { copyToClipboard } from './terminal/clipboard.js';
 import { readKeys } from './terminal/keyboard.js';
 import { Painter } from './terminal/painter.js';
 import { Screen } from './terminal/screen.js';
@@ -22,45 +22,28 @@ export async function run(): Promise<void> {
   const store = new Store(initialState(screen.size, ngrokDomain));
   const painter = new Painter(screen, store);
   process.stdout.on('resize', () => painter.repaint());
-  quitting.signal.addEventListener('abort', () => {
-    screen.close();
-    if (store.state.daemon.kind === 'running' && !store.state.daemon.ownerPid) {
-      console.log('stopping the daemon; attempts in flight will finish first');
-    }
-  });
+  const handedBack = once(quitting.signal, 'abort').then(() => screen.close());
 
-  const copy = async (text: string): Promise<string> => {
-    screen.offerToClipboard(text);
-    return (await copyWithProgram(text)) ? 'copied' : 'copied, if this terminal allows it';
-  };
-  const connecting = Session.connect(store, { copy, quit });
-  const opening = connecting.then((session) =>
-    session.open({ asksForDomain: !ngrokDomain && !ngrokPromptSkipped }),
-  );
+  const session = new Session(store, { quit, copy: (text) => copyToClipboard(text, screen) });
+  const opening = session.open({ asksForDomain: !ngrokDomain && !ngrokPromptSkipped });
 
   // Keys take turns, and the first waits for the first screen. The ways out wait for nothing.
   let turn = opening.catch(quit);
-  readKeys(process.stdin, (key: Key) => {
+  readKeys(process.stdin, (key) => {
     const isConnecting = store.state.daemon.kind === 'connecting';
     if (key.name === 'ctrl-c' || (key.name === 'q' && isConnecting)) return quit();
     if (key.name === 'ctrl-l') return painter.repaint();
     turn = turn.then(async () => {
-      if (quitting.signal.aborted) return;
-      await (await connecting).press(key);
-      painter.paintAtOnce();
+      if (!quitting.signal.aborted) await session.press(key, () => painter.paintAtOnce());
     });
   });
 
-  const session = await connecting;
   try {
-    await opening;
-    await Promise.race([session.keepFresh(quitting.signal), aborted(quitting.signal)]);
+    await Promise.race([opening.then(() => session.keepFresh(quitting.signal)), handedBack]);
   } finally {
     quit();
+    await handedBack;
+    if (isOursToStop(store.state.daemon)) console.log('stopping the daemon; attempts in flight finish first');
     await session.close();
   }
-}
-
-function aborted(signal: AbortSignal): Promise<unknown> {
-  return new Promise((resolve) => signal.addEventListener('abort', resolve));
 }

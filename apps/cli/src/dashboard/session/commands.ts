@@ -10,16 +10,20 @@ import type { EventFeed } from './event-feed.js';
 import type { Inspector } from './inspector.js';
 import type { Store } from './store.js';
 
+export interface Host {
+  /** Resolves with how sure we can be: "copied", or less. */
+  copy(text: string): Promise<string>;
+  quit(): void;
+}
+
 /** What commands work with. */
 export interface Workbench {
   store: Store;
   daemon: Daemon;
   feed: EventFeed;
   inspector: Inspector;
+  host: Host;
   refreshEndpoints(): Promise<void>;
-  /** Resolves with how sure we can be: "copied", or less. */
-  copy(text: string): Promise<string>;
-  quit(): void;
 }
 
 /** Resolves with what to tell the user, if anything. */
@@ -28,7 +32,7 @@ export async function perform(command: Command, bench: Workbench): Promise<strin
   const { client } = daemon;
   switch (command.kind) {
     case 'quit':
-      return bench.quit();
+      return bench.host.quit();
     case 'toggle-daemon':
       return daemon.toggle();
     case 'save-domain':
@@ -61,7 +65,7 @@ export async function perform(command: Command, bench: Workbench): Promise<strin
       await bench.refreshEndpoints();
       return `${command.paused ? 'paused' : 'resumed'} deliveries to ${command.destination}`;
     case 'copy-url':
-      return `${await bench.copy(command.url)}: ${command.url}`;
+      return `${await bench.host.copy(command.url)}: ${command.url}`;
     case 'search':
       return store.update((state) => withScope({ ...state, focus: 'events' }, { search: command.text }));
     case 'load-older':
@@ -99,11 +103,11 @@ async function replay({ daemon, inspector, store }: Workbench, eventId: string):
   return isWaiting ? 'replay queued; it is sent once the daemon starts (u)' : `replayed ${eventId}`;
 }
 
-async function copyAsCurl({ daemon: { client }, store, copy }: Workbench, eventId: string): Promise<string> {
+async function copyAsCurl({ daemon: { client }, store, host }: Workbench, eventId: string): Promise<string> {
   const [event, body] = await Promise.all([client.events.get(eventId), client.events.body(eventId)]);
   const endpoint = store.state.endpoints.find(({ path }) => path === event.endpoint);
   if (!endpoint) throw new CommandError('this event has no endpoint for curl to send it to');
-  const outcome = await copy(curlCommand(event, body, publicUrlOf(store.state, endpoint)));
+  const outcome = await host.copy(curlCommand(event, body, publicUrlOf(store.state, endpoint)));
   const needsFile = body.length > MAX_INLINE_BODY_BYTES;
   return `${outcome}: a curl command${needsFile ? ' that reads the body from the file that s saves' : ''}`;
 }

@@ -17,15 +17,10 @@ import type { Store } from './store.js';
  */
 export class Daemon {
   private run?: { stopping: AbortController; ended: Promise<void> };
+  private connection!: GatewayConnection;
+  private connecting?: Promise<void>;
 
-  private constructor(
-    private readonly store: Store,
-    private connection: GatewayConnection,
-  ) {}
-
-  static async connect(store: Store): Promise<Daemon> {
-    return new Daemon(store, await connect());
-  }
+  constructor(private readonly store: Store) {}
 
   get client(): AdminClient {
     return this.connection.client;
@@ -35,19 +30,21 @@ export class Daemon {
     return this.connection.kind === 'shared';
   }
 
+  /** Comes before anything else, and may come again to replace a connection that has died. */
+  connect(): Promise<void> {
+    return (this.connecting = connect().then((connection) => {
+      const previous: GatewayConnection | undefined = this.connection;
+      this.connection = connection;
+      return previous?.close();
+    }));
+  }
+
   /** Notices a gateway that another process has started or stopped. */
   async observe(): Promise<void> {
     if (this.isShared)
       return this.show({ kind: 'shared', url: withoutCredentials(this.connection.adminUrl) });
     const running = await findRunningGateway(localEnvironment());
     if (!this.run) this.show(running ? statusOf(running) : { kind: 'stopped' });
-  }
-
-  /** For when the API has gone silent: the gateway that served it may have ended. */
-  async reconnect(): Promise<void> {
-    const previous = this.connection;
-    this.connection = await connect();
-    await previous.close();
   }
 
   /** Stopping also gives up a start that is under way. */
@@ -60,7 +57,8 @@ export class Daemon {
   async close(): Promise<void> {
     this.run?.stopping.abort();
     await this.run?.ended;
-    await this.connection.close();
+    await this.connecting?.catch(() => undefined);
+    await this.connection?.close();
   }
 
   private async runUntil(signal: AbortSignal): Promise<void> {

@@ -18,7 +18,7 @@ export class EventFeed {
   loaded: Promise<void> = Promise.resolve();
   private filter?: EventFilter;
   private reading = new AbortController();
-  private phase: 'loading' | 'live' | 'broken' = 'loading';
+  private phase: 'loading' | 'live' | 'broken' | 'stopped' = 'loading';
   private requestedOlder?: EventList['older'];
 
   constructor(
@@ -51,11 +51,13 @@ export class EventFeed {
   }
 
   stop(): void {
+    this.phase = 'stopped';
     this.reading.abort();
   }
 
   private restart(): void {
-    this.stop();
+    if (this.phase === 'stopped') return;
+    this.reading.abort();
     const { signal } = (this.reading = new AbortController());
     const filter = (this.filter = this.store.state.events.filter);
     this.phase = 'loading';

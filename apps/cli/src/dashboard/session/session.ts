@@ -6,7 +6,7 @@ import type { Key } from '../state/key.js';
 import { handleKey, isMovement } from '../state/keymap.js';
 import { domainForm } from '../state/prompts.js';
 import { withEndpoints } from '../state/state.js';
-import { perform, type Workbench } from './commands.js';
+import { type Host, perform, type Workbench } from './commands.js';
 import { Daemon } from './daemon.js';
 import { readEndpoints } from './endpoints.js';
 import { EventFeed } from './event-feed.js';
@@ -18,33 +18,26 @@ const REFRESH_MS = 1000;
 /** How long a key waits for what the keys before it set going. */
 const PATIENCE_MS = 2000;
 
-export type Host = Pick<Workbench, 'copy' | 'quit'>;
-
 /** Joins the pure state to the world: keys in, commands out, and the gateway's news back in. */
 export class Session implements Workbench {
+  readonly daemon: Daemon;
   readonly feed: EventFeed;
   readonly inspector: Inspector;
-  readonly copy: Host['copy'];
-  readonly quit: Host['quit'];
   private endpointReads = 0;
   private endpointsShown = 0;
 
-  private constructor(
+  constructor(
     readonly store: Store,
-    readonly daemon: Daemon,
-    host: Host,
+    readonly host: Host,
   ) {
-    this.feed = new EventFeed(store, daemon);
-    this.inspector = new Inspector(store, daemon);
-    ({ copy: this.copy, quit: this.quit } = host);
-  }
-
-  static async connect(store: Store, host: Host): Promise<Session> {
-    return new Session(store, await Daemon.connect(store), host);
+    this.daemon = new Daemon(store);
+    this.feed = new EventFeed(store, this.daemon);
+    this.inspector = new Inspector(store, this.daemon);
   }
 
   /** Reads what the first screen needs. A shared gateway has no use for this machine's tunnel or targets. */
   async open({ asksForDomain }: { asksForDomain: boolean }): Promise<void> {
+    await this.daemon.connect();
     await this.refreshEndpoints();
     if (!this.daemon.isShared) {
       const page = await projectOffer(this.daemon.client);
@@ -55,10 +48,11 @@ export class Session implements Workbench {
   }
 
   /** Resolves when the next key may follow, so that keys typed ahead act on the screen that they expect. */
-  async press(key: Key): Promise<void> {
+  async press(key: Key, onHandled: () => void): Promise<void> {
     if (!isMovement(key)) await patiently(this.feed.loaded);
     const { state, command } = handleKey(this.store.state, key);
     this.store.update(() => state);
+    onHandled();
     if (command) await patiently(this.carryOut(command));
   }
 
@@ -72,8 +66,9 @@ export class Session implements Workbench {
         this.store.set({ outage: undefined });
       } catch (error) {
         this.store.set({ outage: describeFailure(error) });
+        // The gateway that served the API may have ended, and another way in be needed.
         const isSilent = error instanceof ApiError && error.status === undefined;
-        if (isSilent && !signal.aborted) await this.daemon.reconnect().catch(() => undefined);
+        if (isSilent && !signal.aborted) await this.daemon.connect().catch(() => undefined);
       }
     }
   }

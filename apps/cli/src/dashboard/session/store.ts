@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type State, withNotice } from '../state/state.js';
 import type { Tone } from '../text/line.js';
 
@@ -12,7 +13,10 @@ export class Store {
   }
 
   update(change: (state: State) => State): void {
-    this.current = change(this.current);
+    const before = this.current;
+    this.current = change(before);
+    // Most refreshes find nothing new, and an idle dashboard should cost nothing.
+    if (isDeepStrictEqual(before, this.current)) return;
     for (const listener of this.listeners) listener();
   }
 

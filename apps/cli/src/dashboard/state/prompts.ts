@@ -14,7 +14,7 @@ function checkedBy(schema: ZodType): (value: string) => string | undefined {
 }
 
 function targetField(target?: string | null): Field {
-  const placeholder = 'http://localhost:3000/hooks';
+  const placeholder = 'e.g. http://localhost:3000/hooks';
   return field('target', target, { placeholder, problemWith: checkedBy(projectTargetSchema) });
 }
 
@@ -64,7 +64,7 @@ export function domainForm(domain: string | undefined): Form {
   return {
     title: 'Set your ngrok domain',
     explanation: 'It gives your endpoints a public URL that never changes. Without one, they are local.',
-    fields: [field('domain', domain, { placeholder: 'my-name.ngrok-free.app', problemWith })],
+    fields: [field('domain', domain, { placeholder: 'e.g. my-name.ngrok-free.app', problemWith })],
     activeIndex: 0,
     onSubmit: (value) => ({ kind: 'save-domain', domain: value || undefined }),
     onCancel: domain ? undefined : { kind: 'skip-domain' },

@@ -66,6 +66,9 @@ export function initialState(size: Size, ngrokDomain?: string): State {
   };
 }
 
+export const isOursToStop = (daemon: DaemonStatus): boolean =>
+  daemon.kind === 'starting' || (daemon.kind === 'running' && !daemon.ownerPid);
+
 export const endpointIndex = ({ endpoints, selectedPath }: State): number =>
   endpoints.findIndex(({ path }) => path === selectedPath);
 

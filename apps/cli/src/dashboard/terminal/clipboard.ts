@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
+import type { Screen } from './screen.js';
 
 const TIMEOUT_MS = 2000;
 
-/** Hands text to the clipboard programs that suit this machine. False if none took it. */
-export async function copyWithProgram(text: string): Promise<boolean> {
+/** Tries the terminal, which never says whether it worked, and the programs that suit this machine, which do. */
+export async function copyToClipboard(text: string, screen: Screen): Promise<string> {
+  screen.offerToClipboard(text);
   const { WAYLAND_DISPLAY, DISPLAY, WSL_DISTRO_NAME, TMUX } = process.env;
   const candidates: [suits: unknown, program: string, ...options: string[]][] = [
     [process.platform === 'darwin', 'pbcopy'],
@@ -14,9 +16,9 @@ export async function copyWithProgram(text: string): Promise<boolean> {
     [TMUX, 'tmux', 'load-buffer', '-w', '-'],
   ];
   for (const [suits, program, ...options] of candidates) {
-    if (suits && (await accepts(program, options, text))) return true;
+    if (suits && (await accepts(program, options, text))) return 'copied';
   }
-  return false;
+  return 'copied, if this terminal allows it';
 }
 
 function accepts(program: string, options: string[], text: string): Promise<boolean> {

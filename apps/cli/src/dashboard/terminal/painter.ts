@@ -16,6 +16,7 @@ export class Painter {
     private readonly store: Store,
   ) {
     store.subscribe(() => this.paintWhenRested());
+    setInterval(() => this.advanceCountdowns(), 1000).unref();
     this.paint();
   }
 
@@ -29,6 +30,11 @@ export class Painter {
   repaint(): void {
     this.screen.invalidate();
     this.store.set({ size: this.screen.size });
+    this.paintWhenRested();
+  }
+
+  private advanceCountdowns(): void {
+    if (this.store.state.events.items.some(({ nextAttemptAt }) => nextAttemptAt)) this.paintWhenRested();
   }
 
   private paintWhenRested(): void {

@@ -1,9 +1,20 @@
 import type { ReactNode } from 'react';
-import type { State } from '../state/state.js';
+import { isOursToStop, type State } from '../state/state.js';
 import { fit, type Line, paragraph, span, widthOf } from '../text/line.js';
 import { Row } from './row.js';
 
 const MAX_NOTICE_ROWS = 4;
+
+const WAYS_OUT = ['? help', 'q quit'];
+/** Each is a key and what it does, the most useful first. */
+const HINTS = {
+  endpoints: ['n new', 'd delete', 'r replay', 'tab events', 'y copy', 'p pause', 'c domain', ...WAYS_OUT],
+  events: ['enter inspect', 'r replay', '/ search', 'Y curl', 'tab endpoints', 'f freeze', ...WAYS_OUT],
+  event: ['esc back', 'j/k scroll', 'tab section', 'r replay', 'Y curl', 'h/l newer/older', ...WAYS_OUT],
+  offer: ['y apply', 'n not now', 'j/k scroll', 'q quit'],
+  text: ['j/k scroll', 'esc back', 'q quit'],
+  question: ['y yes', 'n no'],
+};
 
 /** The latest notice (always a row, so that the panes hold still), then the keys that matter here. */
 export function footerLines(state: State): Line[] {
@@ -17,57 +28,16 @@ export function Footer({ lines, columns }: { lines: Line[]; columns: number }): 
   return lines.map((line, index) => <Row key={index} line={fit([span(' '), ...line], columns)} />);
 }
 
-/** Each is a key and what it does, the most useful first. */
 function hints({ form, question, page, focus, daemon }: State): string[] {
   if (form) {
-    return [
-      ...(form.fields.length > 1 ? ['tab next field'] : []),
-      'enter confirm',
-      form.onCancel ? 'esc skip' : 'esc cancel',
-    ];
+    const next = form.fields.length > 1 ? ['tab next field'] : [];
+    return [...next, 'enter confirm', form.onCancel ? 'esc skip' : 'esc cancel'];
   }
-  if (question) return ['y yes', 'n no'];
-  if (page?.kind === 'offer') return ['y apply', 'n not now', 'j/k scroll', 'q quit'];
-  if (page?.kind === 'text') return ['j/k scroll', 'esc back', 'q quit'];
-
-  const always = ['? help', 'q quit'];
-  if (page)
-    return [
-      'esc back',
-      'j/k scroll',
-      'tab section',
-      'r replay',
-      'Y curl',
-      'h/l newer/older',
-      's save',
-      ...always,
-    ];
-  if (focus === 'events') {
-    return [
-      'enter inspect',
-      'r replay',
-      '/ search',
-      'Y curl',
-      'tab endpoints',
-      'f freeze',
-      'a all',
-      ...always,
-    ];
-  }
-  const isOurs = daemon.kind !== 'shared' && !(daemon.kind === 'running' && daemon.ownerPid);
-  const daemonHints = daemon.kind === 'stopped' ? ['u start', 't mode'] : isOurs ? ['u stop'] : [];
-  return [
-    ...daemonHints,
-    'n new',
-    'tab events',
-    'r replay',
-    'y copy url',
-    'd delete',
-    'p pause',
-    'e edit',
-    'c domain',
-    ...always,
-  ];
+  if (question) return HINTS.question;
+  if (page) return HINTS[page.kind];
+  if (focus === 'events') return HINTS.events;
+  if (daemon.kind === 'stopped') return ['u start', 't mode', ...HINTS.endpoints];
+  return isOursToStop(daemon) ? ['u stop', ...HINTS.endpoints] : HINTS.endpoints;
 }
 
 /** Drops the least useful until the rest fit, but never the last two, which lead out. */
