@@ -10,6 +10,9 @@ export interface Queue {
   backlog: number;
   /** As of the count. */
   oldestAgeSeconds: number;
+  /** Those that wait for a first attempt, not for a retry. */
+  untried: number;
+  oldestUntriedAgeSeconds: number | null;
   /** Paused, disabled or unverified: it waits on purpose. */
   held: boolean;
 }
@@ -26,6 +29,20 @@ const QUICK = { deliveries: 20_000, queues: 1000 };
 /** A large backlog is counted for at most a tenth of the time. */
 const REST_FACTOR = 10;
 const UNASKED_PAUSE_MS = 30_000;
+
+const ageOf = (id: string): string =>
+  `(SELECT greatest(date_part('epoch', clock_timestamp() - created_at), 0) FROM deliveries WHERE id = ${id})`;
+
+const COUNT = `
+  SELECT destination_id AS "destinationId", backlog, untried, held,
+         ${ageOf('oldest_id')} AS "oldestAgeSeconds", ${ageOf('oldest_untried_id')} AS "oldestUntriedAgeSeconds"
+  FROM (
+    SELECT destination_id, count(*) AS backlog, count(*) FILTER (WHERE retry_at IS NULL) AS untried,
+           min(id) AS oldest_id, min(id) FILTER (WHERE retry_at IS NULL) AS oldest_untried_id
+    FROM deliveries WHERE status = 'pending' GROUP BY destination_id
+  ) AS pending, LATERAL (
+    SELECT held FROM destinations WHERE id = destination_id AND deleted_at IS NULL OFFSET 0
+  ) AS destination`;
 
 /** Counts pending deliveries. Keeping counters instead would make every event write a row that all others write too. */
 @Injectable()
@@ -64,19 +81,7 @@ export class Backlog implements OnApplicationBootstrap, OnModuleDestroy {
     const startedAtMs = performance.now();
     if (this.last && !this.last.isQuick && startedAtMs < this.last.goodUntilMs) return;
 
-    const queues = await byIndexes(this.database, (sql) =>
-      sql.rows<Queue>(
-        `SELECT destination_id AS "destinationId", backlog, held,
-                (SELECT greatest(date_part('epoch', clock_timestamp() - created_at), 0)
-                 FROM deliveries WHERE id = oldest_id) AS "oldestAgeSeconds"
-         FROM (
-           SELECT destination_id, count(*) AS backlog, min(id) AS oldest_id
-           FROM deliveries WHERE status = 'pending' GROUP BY destination_id
-         ) AS pending, LATERAL (
-           SELECT held FROM destinations WHERE id = destination_id AND deleted_at IS NULL OFFSET 0
-         ) AS destination`,
-      ),
-    );
+    const queues = await byIndexes(this.database, (sql) => sql.rows<Queue>(COUNT));
     this.last = {
       queues,
       goodUntilMs: startedAtMs + (performance.now() - startedAtMs) * REST_FACTOR,
