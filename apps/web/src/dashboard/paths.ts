@@ -8,3 +8,7 @@ export const paths = {
   destination: (nameOrId: string): string => `/destinations/${encodeURIComponent(nameOrId)}`,
   account: (name: string): string => `/accounts/${encodeURIComponent(name)}`,
 };
+
+/** The key goes in the fragment, which a browser sends to no server. */
+export const portalLink = (key: string): string =>
+  `${location.origin}/portal/#key=${encodeURIComponent(key)}`;

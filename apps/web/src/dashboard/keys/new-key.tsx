@@ -9,6 +9,7 @@ import type { FormValues } from '../../data/form-values.js';
 import { capitalize } from '../../text/format.js';
 import { AccountField } from '../accounts/account-field.js';
 import { api } from '../api.js';
+import { portalLink } from '../paths.js';
 
 const POWERS: Record<Role, string> = {
   viewer: 'Reads endpoints, destinations, events and metrics, and never a secret.',
@@ -71,7 +72,7 @@ function CreatedKey({ created: { key, role } }: { created: CreatedApiKey }): Rea
       {role === 'subscriber' && (
         <div className="stack tight">
           This link opens the portal, signed in:
-          <CopyBlock text={`${location.origin}/portal/#key=${encodeURIComponent(key)}`} name="portal link" />
+          <CopyBlock text={portalLink(key)} name="portal link" />
         </div>
       )}
     </>

@@ -6,11 +6,17 @@ import { SignIn } from '../../components/sign-in.js';
 import { Loading } from '../../components/states.js';
 import { takeFromFragment } from '../../data/take-from-fragment.js';
 import { api } from '../api.js';
+import { portalLink } from '../paths.js';
 import { nextUrl } from './next-path.js';
 
 async function signIn(proof: { key: string } | { ticket: string }): Promise<void> {
-  await api.session.open(proof);
-  location.replace(nextUrl(new URLSearchParams(location.search).get('next'), location.origin));
+  const { role } = await api.session.open(proof);
+  if (role !== 'subscriber' && role !== 'publisher') {
+    return location.replace(nextUrl(new URLSearchParams(location.search).get('next'), location.origin));
+  }
+  await api.session.close();
+  if (role === 'subscriber' && 'key' in proof) return location.replace(portalLink(proof.key));
+  throw new Error(`a ${role} key cannot read the dashboard; use an admin, developer or viewer key`);
 }
 
 export function LoginPage(): ReactNode {
