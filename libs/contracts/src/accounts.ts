@@ -9,6 +9,7 @@ export const accountNameSchema = z
   .regex(/^[\w.@-]{1,128}$/, 'must be 1 to 128 letters, digits and -_.@');
 
 export const newAccountSchema = z.strictObject({ name: accountNameSchema });
+export type NewAccount = z.infer<typeof newAccountSchema>;
 
 export const accountSchema = z.object({ name: z.string(), createdAt: timeSchema });
 export type Account = z.infer<typeof accountSchema>;

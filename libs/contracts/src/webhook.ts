@@ -3,11 +3,18 @@ import { targetUrlSchema, timeSchema } from './common.js';
 import { eventTypesSchema } from './destinations.js';
 import { deliverySchema } from './events.js';
 
+const readOnly = z.unknown().optional().describe('Ignored, so that an answer can be sent back.');
+
 export const webhookPatchSchema = z.strictObject({
   enabled: z.boolean().nullish(),
-  url: targetUrlSchema.nullish(),
+  url: targetUrlSchema.nullish().describe('Null clears the URL, the secret and the verification.'),
   eventTypes: eventTypesSchema.nullish(),
-  rotateSecret: z.boolean().optional(),
+  rotateSecret: z.boolean().nullish().describe('The old secret signs too for another 24 hours.'),
+  verifiedAt: readOnly,
+  hasSecret: readOnly,
+  secret: readOnly,
+  verificationError: readOnly,
+  disabledReason: readOnly,
 });
 export type WebhookPatch = z.infer<typeof webhookPatchSchema>;
 
@@ -27,3 +34,6 @@ export const webhookDeliverySchema = deliverySchema
   .omit({ destination: true, listener: true })
   .extend({ eventId: z.string(), type: z.string(), createdAt: timeSchema });
 export type WebhookDelivery = z.infer<typeof webhookDeliverySchema>;
+
+export const replayedDeliverySchema = z.object({ id: z.string().describe("The new delivery's id.") });
+export type ReplayedDelivery = z.infer<typeof replayedDeliverySchema>;

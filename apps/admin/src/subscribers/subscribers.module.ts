@@ -1,4 +1,24 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { AccountEntity, AccountService } from '@webhook-it/core/accounts';
+import { EventPresenter } from '@webhook-it/core/history';
+import { Challenger, WebhookDeliveries, WebhookRepository, WebhookService } from '@webhook-it/core/webhooks';
+import { SenderModule } from '@webhook-it/runtime/sender';
+import { DestinationsModule } from '../destinations/destinations.module.js';
+import { HistoryModule } from '../history/history.module.js';
+import { AccountsController } from './accounts.controller.js';
+import { WebhookController } from './webhook.controller.js';
 
-@Module({})
+@Module({
+  imports: [DestinationsModule, HistoryModule, SenderModule, TypeOrmModule.forFeature([AccountEntity])],
+  controllers: [AccountsController, WebhookController],
+  providers: [
+    AccountService,
+    Challenger,
+    EventPresenter,
+    WebhookDeliveries,
+    WebhookRepository,
+    WebhookService,
+  ],
+})
 export class SubscribersModule {}

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { WebhookRepository, WebhookUpkeep } from '@webhook-it/core/webhooks';
 
-@Module({})
+@Module({ providers: [WebhookRepository, WebhookUpkeep] })
 export class WebhooksModule {}

@@ -33,7 +33,9 @@ export class ListenerRepository {
   constructor(private readonly database: Database) {}
 
   async find(name: string, sql: Sql = this.database): Promise<StoredListener | undefined> {
-    const [listener] = await sql.rows<StoredListener>(`SELECT ${COLUMNS} FROM listeners WHERE name = $1`, [name]);
+    const [listener] = await sql.rows<StoredListener>(`SELECT ${COLUMNS} FROM listeners WHERE name = $1`, [
+      name,
+    ]);
     return listener;
   }
 
@@ -47,7 +49,9 @@ export class ListenerRepository {
   }
 
   unseenFor(days: number, sql: Sql = this.database): Promise<StoredListener[]> {
-    return sql.rows(`SELECT ${COLUMNS} FROM listeners WHERE last_seen_at < now() - $1 * interval '1 day'`, [days]);
+    return sql.rows(`SELECT ${COLUMNS} FROM listeners WHERE last_seen_at < now() - $1 * interval '1 day'`, [
+      days,
+    ]);
   }
 
   async backlog(id: string): Promise<number> {
@@ -67,7 +71,10 @@ export class ListenerRepository {
   }
 
   async unlink(id: string, linkId: string): Promise<void> {
-    await this.database.rows('UPDATE listeners SET link_id = NULL WHERE id = $1 AND link_id = $2', [id, linkId]);
+    await this.database.rows('UPDATE listeners SET link_id = NULL WHERE id = $1 AND link_id = $2', [
+      id,
+      linkId,
+    ]);
   }
 
   async markSeen(id: string): Promise<void> {
@@ -97,7 +104,9 @@ export class ListenerRepository {
     for (let after: string | undefined = firstEventIdAt(sinceMs); after;) {
       const last: { id: string }[] = await this.database.rows(
         `WITH batch AS (
-           SELECT id FROM events WHERE endpoint = ANY ($2) AND id > $3 AND rejection IS NULL ORDER BY id LIMIT $4
+           -- Locked, so that retention either sees the new deliveries or has already taken the event.
+           SELECT id FROM events WHERE endpoint = ANY ($2) AND id > $3 AND rejection IS NULL
+           ORDER BY id LIMIT $4 FOR KEY SHARE
          ), owed AS (
            INSERT INTO deliveries (event_id, destination_id, for_listener)
            SELECT id, $1, true FROM batch WHERE NOT EXISTS (
