@@ -7,7 +7,8 @@ const keys = new Map<Role, string>();
 
 beforeAll(async () => {
   gateway = await Gateway.start({ apps: ['ingest', 'admin', 'admin'] });
-  for (const role of ROLES) keys.set(role, await gateway.keyFor(role, role === 'subscriber' ? 'acme' : undefined));
+  for (const role of ROLES)
+    keys.set(role, await gateway.keyFor(role, role === 'subscriber' ? 'acme' : undefined));
 });
 afterAll(() => gateway?.stop());
 
@@ -22,7 +23,7 @@ const POLICY: [RegExp, Role[] | 'anyone'][] = [
   [/^GET .*\/secret$/, []],
   [/^\w+ (\/api\/external\/v1)?\/webhook/, ['subscriber']],
   [/^GET \/(endpoints|providers|destinations|events|replays|listeners|metrics)/, ['viewer', 'developer']],
-  [/^GET \/internal\/(statistics|live)$/, ['viewer', 'developer']],
+  [/^GET \/(internal\/statistics|queues)/, ['viewer', 'developer']],
   [/^POST \/(events|deliveries)\/.*\/replay$|^\w+ \/(replays|listeners|internal\/link)/, ['developer']],
   [/^POST \/events$/, ['publisher']],
   [/^\w+ \/internal\/(info|session\/tickets)$/, [...ROLES]],
@@ -31,6 +32,7 @@ const POLICY: [RegExp, Role[] | 'anyone'][] = [
 const INTERNAL_ROUTES = [
   'GET /internal/info',
   'GET /internal/statistics',
+  'GET /queues/api/queues',
   'POST /internal/apply',
   'POST /internal/link/open',
   'POST /internal/providers/samples',
@@ -42,9 +44,17 @@ async function expectPolicyOf(route: string, base?: string) {
   const allowed = POLICY.find(([pattern]) => pattern.test(route))?.[1] ?? [];
   const outcomeWith = async (key: string | undefined) => {
     // The body is broken, because the key must be judged first.
-    const init = { method, headers: key ? { 'x-api-key': key } : undefined, body: method === 'GET' ? undefined : '{' };
+    const init = {
+      method,
+      headers: key ? { 'x-api-key': key } : undefined,
+      body: method === 'GET' ? undefined : '{',
+    };
     const { status, body } = await ask(template.replace(/\{\w+\}/g, 'absent'), init, base);
-    return status === 401 || status === 403 || status >= 500 ? status : body.message === 'Unknown route' ? 'no route' : 'in';
+    return status === 401 || status === 403 || status >= 500
+      ? status
+      : body.message === 'Unknown route'
+        ? 'no route'
+        : 'in';
   };
 
   const isOpen = allowed === 'anyone';
@@ -73,7 +83,7 @@ describe('keys', () => {
   });
 
   it.each(INTERNAL_ROUTES)('guard %s too', async (route) => {
-    await expectPolicyOf(route);
+    expect(await expectPolicyOf(route)).toContain('admin');
   });
 
   it('go in any of three headers, and never in the query', async () => {
@@ -97,20 +107,27 @@ describe('keys', () => {
   it('have an account if they are for a subscriber, and only then', async () => {
     expect((await gateway.api('GET', '/accounts/acme')).status).toBe(200);
     await expect(gateway.keyFor('subscriber')).rejects.toThrow('account: is required');
-    await expect(gateway.keyFor('viewer', 'acme')).rejects.toThrow('account: applies to subscriber keys only');
+    await expect(gateway.keyFor('viewer', 'acme')).rejects.toThrow(
+      'account: applies to subscriber keys only',
+    );
   });
 });
 
 describe('a browser session', () => {
-  const open = (proof: object, headers = {}) => ask('/internal/session', { method: 'POST', body: JSON.stringify(proof), headers });
+  const open = (proof: object, headers = {}) =>
+    ask('/internal/session', { method: 'POST', body: JSON.stringify(proof), headers });
   const cookieFor = async (proof: object) => (await open(proof)).headers.get('set-cookie')!.split(';')[0]!;
   const ticket = async () => gateway.client.session.createTicket();
 
   it('is a cookie that scripts and other sites cannot use, and is not the key', async () => {
     const { body, headers } = await open({ key: keys.get('viewer') });
     expect(body).toMatchObject({ role: 'viewer' });
-    expect(headers.get('set-cookie')).toMatch(/^wi_session=[\w-]{43}; Max-Age=604800; Path=\/; HttpOnly; SameSite=Strict$/);
-    expect((await open({ key: ADMIN_KEY }, { 'x-forwarded-proto': 'https' })).headers.get('set-cookie')).toContain('Secure');
+    expect(headers.get('set-cookie')).toMatch(
+      /^wi_session=[\w-]{43}; Max-Age=604800; Path=\/; HttpOnly; SameSite=Strict$/,
+    );
+    expect(
+      (await open({ key: ADMIN_KEY }, { 'x-forwarded-proto': 'https' })).headers.get('set-cookie'),
+    ).toContain('Secure');
     expect((await open({ key: 'wrong' })).status).toBe(401);
   });
 
@@ -140,7 +157,9 @@ describe('a browser session', () => {
   it('ends on signing out, and cannot renew itself', async () => {
     const headers = { cookie: await cookieFor({ key: ADMIN_KEY }), origin: gateway.admin.url };
     expect((await ask('/internal/session/tickets', { method: 'POST', headers })).status).toBe(403);
-    expect((await ask('/internal/session', { method: 'DELETE', headers })).headers.get('set-cookie')).toContain('Max-Age=0');
+    expect(
+      (await ask('/internal/session', { method: 'DELETE', headers })).headers.get('set-cookie'),
+    ).toContain('Max-Age=0');
     expect(await statusWith(headers)).toBe(401);
   });
 
@@ -163,6 +182,10 @@ it.each([
   ['99', '/internal/a-later-route', 'too new'],
 ])('tells a wi of protocol %s that asks for %s that it is %s', async (protocol, path, verdict) => {
   const headers = { 'x-api-key': ADMIN_KEY, 'x-wi-protocol': protocol };
-  expect((await ask(path, { headers })).body).toMatchObject({ status: 400, path, message: expect.stringContaining(verdict) });
+  expect((await ask(path, { headers })).body).toMatchObject({
+    status: 400,
+    path,
+    message: expect.stringContaining(verdict),
+  });
   expect(await statusWith(headers)).toBe(200);
 });

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { errorEnvelopeSchema, newDestinationSchema } from '@webhook-it/contracts';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { ADMIN_KEY, Gateway, rawRequest } from '../support/index.js';
+import { ADMIN_KEY, Gateway } from '../support/index.js';
 
 let gateway: Gateway;
 let url: string;
@@ -57,11 +57,21 @@ const REFUSALS: [route: string, body: string | Buffer, message: string][] = [
   [PATCH, '{"headers":{"X-MP-Signature":"x"}}', "headers.X-MP-Signature: is one of the gateway's own"],
   [PATCH, '{"headers":{"Webhook-Id":"x"}}', "headers.Webhook-Id: is one of the gateway's own"],
   [PATCH, '{"filter":{"body.a":{"$ne":null}}}', 'filter.body.a: must not be empty'],
-  [PATCH, `{"filter":${'{"$not":'.repeat(10)}{"method":"GET"}${'}'.repeat(11)}`, 'filter: must not be nested more than 10'],
+  [
+    PATCH,
+    `{"filter":${'{"$not":'.repeat(10)}{"method":"GET"}${'}'.repeat(11)}`,
+    'filter: must not be nested more than 10',
+  ],
   [PATCH, `{"filter":${'['.repeat(200_000)}${']'.repeat(200_000)}}`, 'filter: is nested too deep'],
+  ['POST /destinations/d/test', '{"type":"x"}', 'type: unknown field'],
+  ['DELETE /destinations/d', '{', 'body: is not valid JSON'],
   ['POST /destinations', '', 'name: is required; url: is required'],
   ['POST /endpoints', '{"endpointPath":7,"resourcePath":"d"}', 'endpointPath: must be text'],
-  ['POST /endpoints', '{"endpointPrefix":"a%2Fb","resourcePath":"d"}', "endpointPrefix: must be '/'-separated"],
+  [
+    'POST /endpoints',
+    '{"endpointPrefix":"a%2Fb","resourcePath":"d"}',
+    "endpointPrefix: must be '/'-separated",
+  ],
   ['POST /endpoints', '{"endpointPath":"a","resourcePath":"d","fanOut":[""]}', 'fanOut.0: must be'],
   [`PUT /endpoints/${'x'.repeat(513)}`, '{"resourcePath":"d"}', 'endpointPath: must be at most 512'],
   ['POST /api-keys', '{"name":"k","role":"root"}', 'role: must be one of admin, developer'],
@@ -77,22 +87,23 @@ const REFUSALS: [route: string, body: string | Buffer, message: string][] = [
   ['GET /events?q=%00', '', 'q: must not contain a NUL'],
 ];
 
-it.each(REFUSALS.map(([route, body, message]) => ({ route, body, message })))('says $message, and changes nothing', async ({ route, body, message }) => {
-  const before = await version();
-  const envelope = errorEnvelopeSchema.strict().parse(await (await send(route, body)).json());
-  expect(envelope).toMatchObject({ status: 400, message: expect.stringContaining(message) });
-  expect(envelope.message).not.toContain('MARK');
-  expect(await version()).toEqual(before);
-});
+it.each(REFUSALS.map(([route, body, message]) => ({ route, body, message })))(
+  'says $message, and changes nothing',
+  async ({ route, body, message }) => {
+    const before = await version();
+    const envelope = errorEnvelopeSchema.strict().parse(await (await send(route, body)).json());
+    expect(envelope).toMatchObject({ status: 400, message: expect.stringContaining(message) });
+    expect(envelope.message).not.toContain('MARK');
+    expect(await version()).toEqual(before);
+  },
+);
 
 it('takes a body of 1 MiB, and no more', async () => {
   expect((await send(PATCH, '{}'.padEnd(1024 * 1024))).status).toBe(200);
-  const answer = await rawRequest(gateway.admin.url, {
-    method: 'PUT',
-    path: '/destinations/d',
-    headers: ['X-API-Key', ADMIN_KEY, 'Content-Length', String(1024 * 1024 + 1)],
-  });
-  expect(answer.json()).toMatchObject({ status: 413, message: 'body: is over the limit of 1 MiB' });
+  for (const size of [1024 * 1024 + 1, 20 * 1024 * 1024]) {
+    const answer = await send(PATCH, '{}'.padEnd(size));
+    expect(await answer.json()).toMatchObject({ status: 413, message: 'body: is over the limit of 1 MiB' });
+  }
 });
 
 it.each([undefined, 'application/x-www-form-urlencoded', 'application/merge-patch+json', 'text/plain', ';;'])(
@@ -104,41 +115,85 @@ it.each([undefined, 'application/x-www-form-urlencoded', 'application/merge-patc
 );
 
 it('answers 404 in the envelope for a name of any length, and for an unknown route', async () => {
-  for (const route of [`GET /destinations/${'x'.repeat(9000)}`, 'DELETE /api-keys/1', 'PATCH /destinations/d', 'GET /x']) {
+  for (const route of [
+    `GET /destinations/${'x'.repeat(9000)}`,
+    'DELETE /api-keys/1',
+    'PATCH /destinations/d',
+    'GET /x',
+  ]) {
     expect(await (await send(route)).json()).toMatchObject({ status: 404, error: 'Not Found' });
   }
 });
 
 it('answers no input to any documented route with a 500', async () => {
-  const paths: Record<string, Record<string, { servers?: unknown }>> = (await gateway.api('GET', '/openapi.json')).body.paths;
+  const paths: Record<string, Record<string, { servers?: unknown }>> = (
+    await gateway.api('GET', '/openapi.json')
+  ).body.paths;
   const routes = Object.entries(paths).flatMap(([path, item]) =>
     Object.keys(item).flatMap((method) => (item[method]!.servers ? [] : [`${method.toUpperCase()} ${path}`])),
   );
   const fields = [
     ...Object.keys(newDestinationSchema.shape),
-    ...'endpointPath resourcePath fanOut provider role to since q status enabled constructor $not body.a ca'.split(' '),
+    ...'endpointPath resourcePath fanOut provider role to since q status enabled constructor $not body.a ca'.split(
+      ' ',
+    ),
   ];
   const field = fc.constantFrom(...fields);
-  const odd = fc.constantFrom<unknown>(null, '', 'd', '********', 'default', -1, 2 ** 53, 1e-320, true, '0000-01-01');
-  const value = fc.anything({ key: field, values: [odd, fc.string({ unit: 'binary' })], maxDepth: 2, maxKeys: 2 });
-  const name = fc.constantFrom('d', 'default', 'constructor', '__proto__', 'a%2Fb', '%25', '%F0%9F%AA%9D', 'dlv_1');
+  const odd = fc.constantFrom<unknown>(
+    null,
+    '',
+    'd',
+    '********',
+    'default',
+    -1,
+    2 ** 53,
+    1e-320,
+    true,
+    '0000-01-01',
+  );
+  const value = fc.anything({
+    key: field,
+    values: [odd, fc.string({ unit: 'binary' })],
+    maxDepth: 2,
+    maxKeys: 2,
+  });
+  const name = fc.constantFrom(
+    'd',
+    'default',
+    'constructor',
+    '__proto__',
+    'a%2Fb',
+    '%25',
+    '%F0%9F%AA%9D',
+    'dlv_1',
+  );
   const bodies = fc.dictionary(field, value, { maxKeys: 2 });
 
   const survives = async (route: string, parameter: string, body: object) => {
-    const filled = route.replace(/\{\w+\}/g, route.startsWith('DELETE') && parameter === 'd' ? 'e' : parameter);
+    const filled = route.replace(
+      /\{\w+\}/g,
+      route.startsWith('DELETE') && parameter === 'd' ? 'e' : parameter,
+    );
     const answer = await send(filled, JSON.stringify(body));
     expect(answer.status, await answer.text()).toBeLessThan(500);
   };
   const anyRoute = fc.oneof(fc.constantFrom(...routes), fc.constantFrom(PATCH, 'PUT /endpoints/d'));
-  await fc.assert(fc.asyncProperty(anyRoute, name, bodies, survives), { seed: 1, numRuns: Number(process.env.RUNS ?? 400) });
+  await fc.assert(fc.asyncProperty(anyRoute, name, bodies, survives), { seed: 1, numRuns: 400 });
 });
 
 it('warns that a loopback target is left to listeners, however it is saved', async () => {
   const warning = expect.stringMatching(/listeners.*host\.docker\.internal/);
   const { client } = gateway;
-  expect(await client.destinations.create({ name: 'local', url })).toMatchObject({ warning, waitingForListener: true });
+  expect(await client.destinations.create({ name: 'local', url })).toMatchObject({
+    warning,
+    waitingForListener: true,
+  });
   expect(await client.endpoints.update('local', { target: url })).toMatchObject({ warning });
-  const plan = await client.gateway.apply({ project: 'p', endpoints: [{ name: 'e', target: url }], dryRun: false });
+  const plan = await client.gateway.apply({
+    project: 'p',
+    endpoints: [{ name: 'e', target: url }],
+    dryRun: false,
+  });
   expect(plan.warnings).toEqual([warning]);
   await expect(client.destinations.test('local')).rejects.toThrow('never dials');
 });
@@ -148,7 +203,14 @@ it('finishes a request that is under way when told to stop', async () => {
   const slow = request(`${gateway.admin.url}/destinations`, { method: 'POST', headers });
   await once(slow, 'continue');
   const stopped = gateway.admin.stop();
-  await expect.poll(() => send('GET /healthz').then(() => 'listening', () => 'closed')).toBe('closed');
+  await expect
+    .poll(() =>
+      send('GET /healthz').then(
+        () => 'listening',
+        () => 'closed',
+      ),
+    )
+    .toBe('closed');
 
   const [answer] = await once(slow.end(JSON.stringify({ name: 'last', url })), 'response');
   expect(answer.resume().statusCode).toBe(201);

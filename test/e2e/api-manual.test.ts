@@ -16,13 +16,26 @@ it('gives the answers that docs/api.md shows, to the commands that it shows', as
   const app = await gateway.receiver(({ url }) => (url.startsWith('/hooks') ? 200 : 404));
   const blocks = [...(await readFile('docs/api.md', 'utf8')).matchAll(/```sh\n(.*?)```/gs)];
   // The first block only sets the variables, which here come from the environment.
-  const script = blocks.slice(1).map(([, block]) => block!).join('');
+  const script = blocks
+    .slice(1)
+    .map(([, block]) => block!)
+    .join('');
   const shown = [...script.matchAll(/^# → (.*)$/gm)].map(([, answer]) => JSON.parse(answer!));
 
-  const env = { PATH: process.env.PATH, KEY: ADMIN_KEY, APP: app.url, WI_ADMIN: gateway.admin.url, WI_INGEST: gateway.ingest.url };
+  const env = {
+    PATH: process.env.PATH,
+    KEY: ADMIN_KEY,
+    APP: app.url,
+    WI_ADMIN: gateway.admin.url,
+    WI_INGEST: gateway.ingest.url,
+  };
   const printingShownAnswers = script.replace(/^(.*)\n# → .*$/gm, '{ $1; } >&3');
   const command = `exec 3>&1 >/dev/null\n${printingShownAnswers}`;
-  const { stdout } = await promisify(execFile)('bash', ['-euo', 'pipefail', '-c', `{\n${command}\n} | jq -s .`], { env, timeout: 60_000 });
+  const { stdout } = await promisify(execFile)(
+    'bash',
+    ['-euo', 'pipefail', '-c', `{\n${command}\n} | jq -s .`],
+    { env, timeout: 60_000 },
+  );
 
   expect(JSON.parse(stdout)).toMatchObject(shown);
   expect(app.requests.map(({ url }) => url)).toEqual(['/hoks/paid', '/hooks/paid']);
@@ -47,6 +60,5 @@ it('shows /docs in a browser, with no key and no request to anywhere else', asyn
   await page.getByRole('button', { name: 'Execute' }).click();
   await expect.poll(() => page.locator('.live-responses-table').innerText()).toContain('endpoint-manager');
   expect(await page.getByText('Receive a webhook').count()).toBeGreaterThan(0);
-  if (process.env.SHOT) await page.screenshot({path: process.env.SHOT, fullPage: true});
   expect(elsewhere).toEqual([]);
 });

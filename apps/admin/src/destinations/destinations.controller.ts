@@ -20,6 +20,7 @@ import {
 } from '@webhook-it/contracts';
 import { DestinationService } from '@webhook-it/core/destinations';
 import { Allow } from '@webhook-it/runtime/http';
+import { z } from 'zod';
 import { objectSchema, Operation, Takes } from '../http/index.js';
 
 @ApiTags('Destinations')
@@ -84,7 +85,10 @@ export class DestinationsController {
 
   @Post(':idOrName/test')
   @Operation('Send a test event', { 202: acceptedSchema }, 'Of type webhook.test, whatever the filters say.')
-  test(@Param('idOrName') idOrName: string): Promise<Accepted> {
+  test(
+    @Param('idOrName') idOrName: string,
+    @Body({ schema: z.strictObject({}) }) _noOptions: object,
+  ): Promise<Accepted> {
     return this.destinations.test(idOrName);
   }
 }

@@ -1,3 +1,4 @@
 export * from './operation.js';
+export * from './read-input.js';
 export * from './server.js';
 export * from './shutdown.js';

@@ -1,14 +1,9 @@
 import { fieldProblem, GatewayError } from '@webhook-it/contracts';
 
-export const MAX_BODY_BYTES = 1024 * 1024;
-
 /** Far above any valid request, and far below what would overflow the stack of code that walks one. */
 const MAX_DEPTH = 64;
 
-/**
- * Reads a body as JSON, whatever it claims to be; no body is `{}`.
- * A refusal is returned, not thrown: it must wait until the caller's key has been checked.
- */
+/** A body's JSON, `{}` if it is empty, or the `GatewayError` that says why it cannot be taken. */
 export function readJson(bytes: Buffer): unknown {
   const refuse = (message: string): GatewayError => new GatewayError('invalid', message);
   let text: string;

@@ -1,13 +1,10 @@
 import { type IncomingMessage, maxHeaderSize } from 'node:http';
-import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { errorEnvelope } from '@webhook-it/runtime/http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { InputPipe } from './input.pipe.js';
-import { MAX_BODY_BYTES, readJson } from './json-body.js';
 
 export function createAdapter(): FastifyAdapter {
-  return new FastifyAdapter({
-    bodyLimit: MAX_BODY_BYTES,
+  const adapter = new FastifyAdapter({
     requestTimeout: 60_000,
     // No limit of the router's own: a name that is too long is refused, or not found, like any other.
     routerOptions: { maxParamLength: maxHeaderSize },
@@ -18,19 +15,14 @@ export function createAdapter(): FastifyAdapter {
       void reply.status(refusal.status).send(errorEnvelope(refusal, request.url));
     },
   });
-}
 
-/** Every body is read as JSON, and every input is checked before a controller sees it. */
-export function readInput(app: NestFastifyApplication): void {
-  const fastify = app.getHttpAdapter().getInstance();
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, bytes, done) =>
-    done(null, readJson(bytes as Buffer)),
-  );
-  fastify.addHook('onRequest', async (request, reply) => {
-    // Fastify would answer a malformed one with 415.
-    delete request.raw.headers['content-type'];
+  const fastify = adapter.getInstance();
+  // Nest sets its error handler last, and a route that is ready by then would keep Fastify's own.
+  fastify.addHook('onRoute', (route) => {
+    route.errorHandler ??= (error, request, reply) => fastify.errorHandler(error, request, reply);
+  });
+  fastify.addHook('onRequest', async (_request, reply) => {
     reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
   });
-  app.useGlobalPipes(new InputPipe());
+  return adapter;
 }

@@ -12,7 +12,7 @@ type Operation = OperationObject & { [BODY_SCHEMA]?: object; 'x-roles'?: string[
 
 /** Pages, and what only our own clients use. */
 const UNDOCUMENTED = /^\/(internal|ui|portal|queues)(\/|$)|^\/?$/;
-const TAGS = ['Endpoints', 'Destinations', 'Events', 'Ingest'];
+const TAGS = ['Endpoints', 'Destinations', 'Events', 'Bulk replays', 'Keys', 'Ingest'];
 
 /** Every app serves these from one controller, which is spared the weight of Swagger. */
 const HEALTH_SUMMARIES: Record<string, string> = {

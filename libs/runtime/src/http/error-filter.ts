@@ -44,7 +44,6 @@ export function refusalOf(error: unknown): Refusal | undefined {
       : (error as { statusCode?: number } | null)?.statusCode;
   // Nest's own message for an unknown route repeats the query, which may hold a secret.
   if (error instanceof NotFoundException) return { status: 404, message: 'Unknown route' };
-  if (status === 413) return { status, message: 'body: is over the limit of 1 MiB' };
   if (status !== undefined && status < 500) return { status, message: causeOf(error) };
 
   return OUTAGE_STATE.test(sqlStateOf(error) ?? '') || OUTAGE_MESSAGE.test(causeOf(error))

@@ -1,0 +1,61 @@
+import type { Readable } from 'node:stream';
+import type { ArgumentMetadata, NestInterceptor, PipeTransform } from '@nestjs/common';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { GatewayError, validate } from '@webhook-it/contracts';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { inputProblem, readJson } from './json-body.js';
+
+const MAX_BODY_BYTES = 1024 * 1024;
+
+/**
+ * Every body is read as JSON, and every input is checked before a controller sees it.
+ * A body that cannot be read becomes a `GatewayError` in `request.body`, thrown only once the key has been checked.
+ */
+export function readInput(app: NestFastifyApplication): void {
+  const fastify = app.getHttpAdapter().getInstance();
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', (_request: FastifyRequest, stream: Readable) => readBody(stream));
+  fastify.addHook('onRequest', async (request) => {
+    // Fastify would answer a malformed one with 415.
+    delete request.raw.headers['content-type'];
+  });
+  app.useGlobalInterceptors(refuseUnreadBody).useGlobalPipes(checkInput);
+}
+
+/** Reads to the end even past the limit: a client that is still sending would see a reset, not the 413. */
+async function readBody(stream: Readable): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+    }
+  } catch {
+    return new GatewayError('invalid', 'body: was cut short');
+  }
+  return size > MAX_BODY_BYTES
+    ? new GatewayError('too_large', 'body: is over the limit of 1 MiB')
+    : readJson(Buffer.concat(chunks));
+}
+
+const refuseUnreadBody: NestInterceptor = {
+  intercept(context, next) {
+    const { body } = context.switchToHttp().getRequest<FastifyRequest>();
+    if (body instanceof GatewayError) throw body;
+    return next.handle();
+  },
+};
+
+/** Checks each `@Body`, `@Query` and `@Param`, against its `schema` if it has one. */
+const checkInput: PipeTransform = {
+  transform(value: unknown, { type, data: name, schema }: ArgumentMetadata): unknown {
+    if (type === 'query' || type === 'param') {
+      const problem = inputProblem(value, name ? [name === '*' ? 'path' : name] : []);
+      if (problem) throw new GatewayError('invalid', problem);
+    }
+    const input = type === 'body' && value === undefined ? {} : value;
+    return schema ? validate(schema as z.ZodType, input) : input;
+  },
+};
