@@ -1,0 +1,194 @@
+import { createHmac } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ADMIN_KEY, Gateway } from '../support/index.js';
+import { Laptop } from '../support/laptop.js';
+
+let gateway: Gateway;
+let laptop: Laptop;
+
+beforeAll(async () => {
+  gateway = await Gateway.start({ queue: 'postgres' });
+  laptop = new Laptop({ WI_URL: gateway.admin.url, WI_API_KEY: ADMIN_KEY });
+});
+afterAll(async () => {
+  await laptop.dispose();
+  await gateway.stop();
+});
+
+const failure = (stderr: string) => ({ code: 1, stdout: '', stderr: expect.stringContaining(stderr) });
+
+it('prints its version, and its usage with the keys of the dashboard', async () => {
+  expect(await laptop.wi('-v')).toBe('0.1.0');
+  expect(await laptop.wi('--help')).toMatch(/^Usage: wi.*apply.*u +start or stop the daemon/s);
+});
+
+describe('wi apply', () => {
+  it('prints its plan, and changes nothing on a dry run', async () => {
+    laptop.writeProject('acme-api', {
+      legacy: 'http://localhost:3000/old',
+      stripe: 'http://localhost:3000/s',
+      github: 'http://localhost:3000/g',
+    });
+    await laptop.wi('apply --remote');
+    const path = laptop.writeProject('acme-api', {
+      stripe: 'http://localhost:4000/s',
+      new: 'http://localhost:3000/n',
+      github: 'http://localhost:3000/g',
+    });
+
+    expect(await laptop.wi('apply --remote --dry-run')).toContain('nothing was changed');
+    expect((await laptop.wi('apply --remote')).split('\n')).toEqual([
+      `webhook-it — applied ${path}`,
+      'project: acme-api',
+      '',
+      '  ~ acme-api-stripe  http://localhost:4000/s',
+      '  + acme-api-new     http://localhost:3000/n',
+      '  = acme-api-github  http://localhost:3000/g',
+      '',
+      '3 endpoint(s): 1 created, 1 updated, 1 unchanged',
+      '',
+      'note: 1 endpoint(s) under this namespace are not in the file (kept, not deleted):',
+      '  ? acme-api-legacy',
+      '',
+      "run 'wi' to open the dashboard and start the daemon.",
+    ]);
+  });
+
+  it('stays local without --remote, and says so', async () => {
+    laptop.writeProject('mine', { a: 'http://localhost:3000/a' });
+    const { code, stdout, stderr } = await laptop.run('apply');
+    expect(code).toBe(0);
+    expect(stdout).toContain('  + mine-a        http://localhost:3000/a');
+    expect(stderr).toContain('WI_URL is set, but this applies to the local gateway');
+    expect(await gateway.client.endpoints.list()).not.toHaveProperty('mine-a');
+  });
+
+  it('refuses a file that is faulty, too large or missing', async () => {
+    const path = laptop.writeProject('acme-api', { a: 'localhost:3000/x' });
+    expect(await laptop.run('apply')).toEqual(
+      failure(`${path} is invalid:\n  - endpoints.a.target: target must be a valid URL\n`),
+    );
+    writeFileSync(path, ' '.repeat(1024 * 1024 + 1));
+    expect(await laptop.run('apply')).toEqual(failure('the limit is 1 MiB'));
+    rmSync(path);
+    expect(await laptop.run('apply')).toEqual(
+      failure('no .webhook-it.json found in the current directory or any parent.'),
+    );
+  });
+});
+
+it('takes an endpoint from before its destination to replaying what failed, with wi alone', async () => {
+  const receiver = await gateway.receiver(() => 500);
+  const early = await laptop.run('endpoints add orders --destination shop');
+  expect(early).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('warning: no resource found at shop'),
+  });
+  await laptop.wi(['destinations', 'add', 'shop', receiver.url, '--retry-schedule', '']);
+  await laptop.wi('destinations pause shop');
+
+  const ids = [
+    (await gateway.post('orders/a', 'one')).body.id,
+    (await gateway.post('orders/b', 'two')).body.id,
+  ];
+  expect(await laptop.wi('status')).toMatch(/^shop +2 .* paused$/m);
+  expect(receiver.requests).toEqual([]);
+
+  await laptop.wi('destinations resume shop');
+  for (const id of ids) await gateway.eventOnce('failed', id);
+  expect(await laptop.json('events --status failed --since 1h')).toMatchObject([
+    { id: ids[1] },
+    { id: ids[0] },
+  ]);
+  expect(await laptop.wi(`events show ${ids[0]}`)).toMatch(/to shop: failed.*answered 500/s);
+
+  receiver.respond = () => 200;
+  expect(await laptop.json('replay --status failed --dry-run')).toEqual({ matched: 2 });
+  expect(await laptop.wi('replay --status failed')).toMatch(/^2 matched\ndone: replayed 2 of 2$/);
+  for (const id of ids) await gateway.eventOnce('delivered', id);
+  expect(await laptop.wi(`replay ${ids[0]}`)).toBe(`replaying ${ids[0]} to shop`);
+  expect(String((await receiver.received(5))[4]!.body)).toBe('one');
+});
+
+it("sets a provider's secret from standard input, and never shows it", async () => {
+  const { name } = await gateway.route();
+  const shown = await laptop.wi(`endpoints set ${name} --provider github --secret -`, {}, 'from-stdin\n');
+  expect(shown).toMatch(/provider +github \(verified/);
+  expect(shown).not.toContain('from-stdin');
+
+  const signature = `sha256=${createHmac('sha256', 'from-stdin').update('{}').digest('hex')}`;
+  expect((await gateway.post(name, '{}', { 'x-hub-signature-256': signature })).status).toBe(200);
+  expect((await gateway.post(name, '{}')).status).toBe(401);
+
+  await laptop.wi(`endpoints set ${name} --unset provider --exact`);
+  expect((await gateway.post(name, '{}')).status).toBe(200);
+  expect((await gateway.post(`${name}/below`, '{}')).status).toBe(404);
+});
+
+it('changes only what is named of a destination, and tests it', async () => {
+  const { name, receiver } = await gateway.route({ headers: { 'X-Old': '1' }, maxConcurrency: 3 });
+  await laptop.wi(
+    `destinations set ${name} --header X-Token:- --unset headers.X-Old --timeout 2.5 --rate 50 --filter {"method":"POST"}`,
+    {},
+    'hidden',
+  );
+  expect(await gateway.client.destinations.get(name)).toMatchObject({
+    maxConcurrency: 3,
+    timeoutSeconds: 2.5,
+    ratePerSecond: 50,
+    filter: { method: 'POST' },
+  });
+
+  expect(await laptop.wi(`destinations test ${name}`)).toContain('answered 200');
+  const { headers } = await receiver.next();
+  expect([headers['x-token'], headers['x-old']]).toEqual(['hidden', undefined]);
+});
+
+it("follows events across a restart of the gateway, and shows a receiver's escape codes as text", async () => {
+  const { name, send } = await gateway.route({ respond: (_, response) => void response.end('\x1b[2Jgone') });
+  const first = await send('\x1b[31m');
+  const follower = laptop.start(`events --follow --endpoint ${name}`);
+  await follower.line(`${first}  delivered`);
+  await follower.line(`${await send()}  delivered`);
+
+  await gateway.admin.stop('SIGKILL');
+  const missed = await send();
+  await gateway.admin.start();
+  await follower.line(`${missed}  delivered`);
+  await follower.stop('SIGINT');
+  expect(follower.child.exitCode).toBe(0);
+
+  expect(await laptop.wi(`events show ${first}`)).toContain('\\x1b[2Jgone');
+  expect(await laptop.wi(`events body ${first}`)).toBe('\x1b[31m');
+});
+
+it('creates a key that works within its role until it is revoked', async () => {
+  const key = await laptop.wi('keys create ci --role viewer');
+  const { name } = await gateway.route();
+  expect(await laptop.wi('endpoints', { WI_API_KEY: key })).toContain(name);
+  expect(await laptop.run(`secret ${name}`, { WI_API_KEY: key })).toMatchObject({ code: 1, stdout: '' });
+
+  await laptop.wi('keys revoke ci');
+  await expect.poll(async () => (await gateway.api('GET', '/endpoints', undefined, key)).status).toBe(401);
+});
+
+it('prints a link that signs in to the dashboard once', async () => {
+  const [page, ticket] = (await laptop.wi('open --print')).split('#ticket=');
+  expect(page).toBe(`${gateway.admin.url}/ui/login`);
+  const signIn = () =>
+    gateway.api('POST', '/internal/session', { ticket: decodeURIComponent(ticket!) }, null);
+  expect((await signIn()).body).toMatchObject({ role: 'admin' });
+  expect((await signIn()).status).toBe(401);
+});
+
+it.each([
+  ['aply', {}, 'Did you mean apply?'],
+  ['endpoints ad x', {}, "unknown command 'ad'"],
+  ['endpoints set nowhere --exact', {}, "endpoint 'nowhere' does not exist"],
+  ['replay', {}, 'at least one filter'],
+  ['status', { WI_API_KEY: '' }, 'WI_API_KEY must be too'],
+  ['status', { WI_URL: 'http://127.0.0.1:1' }, 'cannot reach the gateway at http://127.0.0.1:1'],
+])('explains why `wi %s` fails, with %j', async (command, env, message) => {
+  expect(await laptop.run(command, env)).toEqual(failure(message));
+});
