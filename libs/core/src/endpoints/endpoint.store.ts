@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import type { ProviderConfig } from '@webhook-it/contracts';
-import { Raw } from 'typeorm';
 import type { Sql } from '../database/index.js';
 import { DestinationStore, type OpenDestination } from '../destinations/index.js';
 import { SecretBox } from '../signing/index.js';
@@ -26,11 +25,14 @@ export class EndpointStore {
     return found ? this.open(found) : undefined;
   }
 
+  /** Plain SQL: for thousands of rows, making entities costs more than the query. */
   async startingWith(sql: Sql, start: string): Promise<OpenEndpoint[]> {
-    const found = await sql.manager.find(EndpointEntity, {
-      where: { path: Raw((column) => `starts_with(${column}, :start)`, { start }) },
-      order: { path: 'ASC' },
-    });
+    const found = await sql.rows<EndpointEntity>(
+      `SELECT path, is_prefix AS "isPrefix", resource_path AS "resourcePath", fan_out AS "fanOut",
+              sealed_provider AS "sealedProvider", project, created_at AS "createdAt"
+       FROM endpoints WHERE starts_with(path, $1) ORDER BY path`,
+      [start],
+    );
     return found.map((endpoint) => this.open(endpoint));
   }
 
