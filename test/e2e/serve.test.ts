@@ -164,9 +164,11 @@ it('runs for an ordinary user, in a folder too deep for a socket and with spaces
     laptop.user = { uid: 65534, gid: 65534 };
     chownSync(laptop.folder, 65534, 65534);
     if (spawnSync('test', ['-r', join(ROOT, 'bin/wi.js')], laptop.user).status !== 0) {
+      // The checkout is in root's own home.
       laptop.installation = laptop.folder;
       execSync('for f in bin dist node_modules package.json; do cp -al $f "$TO" || cp -a $f "$TO"; done', {
         env: { ...process.env, TO: laptop.folder },
+        stdio: 'ignore',
       });
     }
   }
