@@ -15,7 +15,9 @@ function recheckSession(error: Error): void {
 }
 
 export const queryClient = new QueryClient({
-  queryCache: new QueryCache({ onError: recheckSession }),
+  queryCache: new QueryCache({
+    onError: (error, { queryKey }) => queryKey[0] !== SESSION_KEY[0] && recheckSession(error),
+  }),
   mutationCache: new MutationCache({ onError: recheckSession }),
   defaultOptions: {
     // A gateway on this machine answers even when the browser believes itself offline.

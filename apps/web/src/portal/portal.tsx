@@ -18,7 +18,13 @@ const connect = (apiKey: string): AdminClient['webhook'] => new AdminClient({ ur
 export function Portal(): ReactNode {
   const [key, setKey] = useState(storedKey.get);
   const api = connect(key ?? '');
-  const webhook = useQuery({ queryKey: SESSION_KEY, queryFn: api.get, enabled: key !== null });
+  const webhook = useQuery({
+    queryKey: SESSION_KEY,
+    queryFn: api.get,
+    enabled: key !== null,
+    // Someone who comes back with a new key must find the form still there.
+    refetchOnWindowFocus: ({ state }) => state.error === null,
+  });
 
   const signIn = async (candidate: string): Promise<void> => {
     const current = await connect(candidate).get();
