@@ -1,8 +1,8 @@
 import { AdminClient } from '@webhook-it/client';
 import type { Accepted } from '@webhook-it/contracts';
-import type { Message } from '@webhook-it/core/messages';
+import { headerPairs, type Message } from '@webhook-it/core/messages';
 import { localEnvironment, startLocalGateway } from '@webhook-it/runtime/local';
-import { request } from 'undici';
+import axios from 'axios';
 import { attach } from '../connection.js';
 import { CommandError } from '../failure.js';
 
@@ -62,23 +62,29 @@ export async function withIngest(
 
 /** Sends a request addressed to the public URL. Anything but a 2xx is an error that quotes ingest's reason. */
 export async function postToIngest(ingest: Ingest, { url, headers, body }: Message): Promise<IngestAnswer> {
-  const response = await request(ingest.url + url.slice(ingest.publicUrl.length), {
-    method: 'POST',
-    headers: [...headers],
-    body,
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  }).catch((error: NodeJS.ErrnoException) => {
-    throw new CommandError(
-      `cannot reach ingest at ${ingest.url}: ${error.message || error.code}; --ingest names another URL`,
-    );
-  });
+  const response = await axios
+    .post<Partial<Accepted & { error: string }> | null>(
+      ingest.url + url.slice(ingest.publicUrl.length),
+      body,
+      {
+        headers: Object.fromEntries(headerPairs(headers)),
+        timeout: TIMEOUT_MS,
+        // A proxy from the environment, or a redirect, would be handed the key.
+        proxy: false,
+        maxRedirects: 0,
+        validateStatus: null,
+      },
+    )
+    .catch((error: NodeJS.ErrnoException) => {
+      throw new CommandError(
+        `cannot reach ingest at ${ingest.url}: ${error.message || error.code}; --ingest names another URL`,
+      );
+    });
 
-  const status = response.statusCode;
-  // Some providers are acknowledged with XML, or with nothing.
-  const answer = (await response.body.json().catch(() => null)) as
-    (Partial<Accepted> & { error?: string }) | null;
+  const { status, data: answer } = response;
   if (status >= 300)
     throw new CommandError(`the gateway answered ${status}${answer?.error ? `: ${answer.error}` : ''}`);
+  // Some providers are acknowledged with XML, or with nothing.
   const id = answer?.id ?? response.headers['x-mp-event-id']?.toString();
   return { status, id, duplicate: answer?.duplicate };
 }
