@@ -6,8 +6,9 @@ import type { ProviderConfig } from '@webhook-it/contracts';
 import express from 'express';
 import Stripe from 'stripe';
 import twilio from 'twilio';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { Gateway, readAnswer, type RouteOptions, until } from '../support/index.js';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { Laptop } from '../support/laptop.js';
+import { ADMIN_KEY, Gateway, readAnswer, type RouteOptions, until } from '../support/index.js';
 
 const SECRET = 'whsec_of_the_provider';
 const PUBLIC_URL = 'https://hooks.example.com';
@@ -98,6 +99,17 @@ describe("an Express app with Stripe's SDK", () => {
       .toEqual(['invoice.paid', 'Timestamp outside the tolerance zone']);
   });
 
+  it('accepts, through wi listen, an event that its SDK would have found stale', async () => {
+    const app = await stripeApp();
+    const { name, send } = await routeFor({ name: 'stripe', secret: SECRET, toleranceSeconds: 7200 });
+    const laptop = new Laptop({ WI_URL: gateway.admin.url, WI_API_KEY: ADMIN_KEY });
+    onTestFinished(() => laptop.dispose());
+    await laptop.start(`listen ${name} --to ${app.url}`).line('listening');
+
+    await send(...stripeEvent({ ageSeconds: 3600 }));
+    await expect.poll(() => app.outcomes).toEqual(['invoice.paid']);
+  });
+
   it('accepts the replay of an authentic event from before the secret was set, and of no other', async () => {
     const { name, send, receiver } = await routeFor({ name: 'stripe' });
     const ids = [
@@ -107,7 +119,6 @@ describe("an Express app with Stripe's SDK", () => {
     ];
     await receiver.received(3);
     await gateway.client.endpoints.update(name, { provider: { secret: SECRET } });
-    await gateway.client.destinations.update(name, { url: `${receiver.url}/replayed` });
 
     for (const id of ids) await gateway.client.events.replay(id);
     const requests = await receiver.received(6);
@@ -143,7 +154,7 @@ describe('verification', () => {
       expect(answer).toMatchObject({ status: 401, body: { error: expect.stringContaining(cause) } });
       const [event] = await eventsAt(name);
       expect(event).toMatchObject({ status: 'rejected', reason: answer.body.error });
-      expect((await gateway.api('POST', `/events/${event!.id}/replay`)).status).toBeGreaterThanOrEqual(400);
+      expect((await gateway.api('POST', `/events/${event!.id}/replay`)).status).toBe(400);
     }
     const id = await send(...stripeEvent());
     await gateway.eventOnce('delivered', id);
