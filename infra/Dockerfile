@@ -2,7 +2,8 @@
 FROM node:24.11.1-bookworm-slim AS build
 WORKDIR /build
 COPY package.json package-lock.json ./
-RUN npm ci --ignore-scripts
+COPY test/provider-sdks/package.json test/provider-sdks/
+RUN npm ci --workspaces=false --ignore-scripts
 COPY nx.json rolldown.config.js tsconfig.json tsconfig.base.json ./
 COPY libs libs
 COPY apps apps
@@ -12,7 +13,8 @@ RUN npm run build
 FROM node:24.11.1-bookworm-slim AS dependencies
 WORKDIR /app
 COPY package.json package-lock.json ./
-RUN npm ci --omit=dev --omit=optional --ignore-scripts
+COPY test/provider-sdks/package.json test/provider-sdks/
+RUN npm ci --workspaces=false --omit=dev --omit=optional --ignore-scripts
 
 FROM node:24.11.1-bookworm-slim
 ENV NODE_ENV=production WI_HOST=0.0.0.0

@@ -8,6 +8,8 @@ const BUILD_STAMP = 'dist/.built';
 const SOURCE_FOLDERS = ['apps', 'libs'];
 const SOURCE_FILES = ['package.json', 'package-lock.json', 'rolldown.config.js', 'tsconfig.base.json'];
 
+const isForTests = process.argv.includes('--for-tests');
+
 // Inside `npm install --global`, these would send our own npm commands to the global folder.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -19,12 +21,21 @@ const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'ut
 const changedAtMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 function isInstalled() {
-  const wanted = readJson('package-lock.json').packages;
+  const locked = readJson('package-lock.json').packages;
   // npm writes this last, so an interrupted install does not count.
   const present = readJson('node_modules/.package-lock.json')?.packages ?? {};
-  return Object.entries(wanted).every(
-    ([path, { version, optional }]) => path === '' || optional || present[path]?.version === version,
+  const needed = ['', ...(isForTests ? locked[''].workspaces : [])]
+    .flatMap((folder) => Object.keys({ ...locked[folder].dependencies, ...locked[folder].devDependencies }))
+    .map((name) => `node_modules/${name}`);
+  return (
+    needed.every((path) => path in present) &&
+    Object.entries(locked).every(([path, { version }]) => !present[path] || present[path].version === version)
   );
+}
+
+function install() {
+  const scope = isForTests ? [] : ['--workspaces=false'];
+  run(['npm', 'install', '--no-save', '--include=dev', '--no-audit', '--no-fund', ...scope], env);
 }
 
 function isBuilt() {
@@ -58,6 +69,6 @@ function isPlainInstall() {
 }
 
 if (!isPlainInstall()) {
-  if (!isInstalled()) run(['npm', 'install', '--no-save', '--include=dev', '--no-audit', '--no-fund'], env);
+  if (!isInstalled()) install();
   if (!isBuilt()) build();
 }

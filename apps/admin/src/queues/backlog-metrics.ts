@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { Backlog } from '@webhook-it/core/statistics';
 import { within } from '@webhook-it/core/timing';
 import { Gauge } from 'prom-client';
-import { BacklogRepository } from './backlog.repository.js';
+import { backlogShares } from './backlog-shares.js';
+import { FailingDestinationsRepository } from './failing-destinations.repository.js';
 
-const STATES = ['waiting', 'retrying', 'held'] as const;
 const READ_TIMEOUT_MS = 5000;
 
-/** The whole gateway's backlog, read at each scrape. No label names a destination, so there are eight series at any size. */
+/** The whole gateway's backlog. No label names a destination, so there are eight series at any size. */
 @Injectable()
 export class BacklogMetrics {
   private reading?: Promise<void>;
@@ -26,7 +27,10 @@ export class BacklogMetrics {
     'Destinations whose latest attempt failed.',
   );
 
-  constructor(private readonly backlog: BacklogRepository) {}
+  constructor(
+    private readonly backlog: Backlog,
+    private readonly failingDestinations: FailingDestinationsRepository,
+  ) {}
 
   private gauge(name: string, label: string, help: string): Gauge {
     const collect = async (): Promise<void> => {
@@ -39,13 +43,14 @@ export class BacklogMetrics {
   }
 
   private async read(): Promise<void> {
-    const [shares, failing] = await Promise.all([this.backlog.byState(), this.backlog.failingDestinations()]);
-    for (const state of STATES) {
-      const share = shares.find((candidate) => candidate.state === state);
-      this.deliveries.set({ state }, share?.deliveries ?? 0);
-      this.oldestAge.set({ state }, share?.oldestAgeSeconds ?? 0);
+    const [queues, failing] = await Promise.all([
+      this.backlog.queues(),
+      this.failingDestinations.countByOwner(),
+    ]);
+    for (const [state, { deliveries, oldestAgeSeconds }] of Object.entries(backlogShares(queues))) {
+      this.deliveries.set({ state }, deliveries);
+      this.oldestAge.set({ state }, oldestAgeSeconds);
     }
-    this.failing.set({ owner: 'team' }, failing.team);
-    this.failing.set({ owner: 'subscriber' }, failing.subscriber);
+    for (const [owner, count] of Object.entries(failing)) this.failing.set({ owner }, count);
   }
 }
