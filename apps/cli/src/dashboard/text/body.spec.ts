@@ -34,9 +34,18 @@ it('cuts a large body, even in the middle of a character, and says how much is l
   expect(lines).toEqual([expect.stringMatching(/^"é+$/), '… and 256.0 KiB more; s saves the whole body']);
 });
 
+it('cuts a body of very many lines', () => {
+  const lines = shown(JSON.stringify(Array(50_000).fill(0)));
+  expect(lines.slice(9_999)).toEqual(['  0,', '… and more lines; s saves the whole body']);
+});
+
+it('shows what would otherwise be invisible', () => {
+  expect(shown('\u0301e\u0301\u200b👩‍👧')).toEqual(['\\u{301}e\u0301\\u{200b}👩‍👧']);
+});
+
 it('wraps any text within the width, with nothing lost and nothing to obey', () => {
   fc.assert(
-    fc.property(fc.string({ unit: 'binary' }), fc.integer({ min: 2, max: 20 }), (text, width) => {
+    fc.property(fc.string({ unit: 'binary' }), fc.integer({ min: 8, max: 30 }), (text, width) => {
       for (const line of bodyLines(Buffer.from(text))) {
         const rows = wrap(line, width);
         expect(rows.map(textOf).join('')).toBe(textOf(line));

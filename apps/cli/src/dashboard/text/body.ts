@@ -2,6 +2,7 @@ import { byteSize } from './format.js';
 import { type Line, type Span, span, type Tone } from './line.js';
 
 export const MAX_SHOWN_BYTES = 256 * 1024;
+const MAX_SHOWN_LINES = 10_000;
 const MAX_DUMPED_BYTES = 4096;
 const BYTES_PER_DUMP_ROW = 16;
 const MAX_INDENT_LEVELS = 20;
@@ -14,9 +15,13 @@ export function bodyLines(body: Uint8Array, contentType = ''): Line[] {
   const isCut = body.length > MAX_SHOWN_BYTES;
   const text = decode(body.subarray(0, MAX_SHOWN_BYTES), isCut);
   if (text === undefined) {
-    return [...hexDump(body.subarray(0, MAX_DUMPED_BYTES)), ...remainder(body.length - MAX_DUMPED_BYTES)];
+    const dump = hexDump(body.subarray(0, MAX_DUMPED_BYTES));
+    const rest = body.length - MAX_DUMPED_BYTES;
+    return rest > 0 ? [...dump, omission(`${byteSize(rest)} more`)] : dump;
   }
-  return [...layOut(text, contentType, isCut), ...remainder(body.length - MAX_SHOWN_BYTES)];
+  const lines = layOut(text, contentType, isCut);
+  if (lines.length > MAX_SHOWN_LINES) return [...lines.slice(0, MAX_SHOWN_LINES), omission('more lines')];
+  return isCut ? [...lines, omission(`${byteSize(body.length - MAX_SHOWN_BYTES)} more`)] : lines;
 }
 
 export function textLines(text: string, tone?: Tone): Line[] {
@@ -59,6 +64,7 @@ function jsonLines(json: string): Line[] {
   };
 
   for (const [index, token] of tokens.entries()) {
+    if (lines.length > MAX_SHOWN_LINES) break;
     if (token === '}' || token === ']') breakLine(-1);
     lines.at(-1)!.push(tokenSpan(token, tokens[index + 1] === ':'));
     if (token === '{' || token === '[') breakLine(1);
@@ -91,6 +97,6 @@ function hexDump(bytes: Uint8Array): Line[] {
   return lines;
 }
 
-function remainder(bytes: number): Line[] {
-  return bytes > 0 ? [[span(`… and ${byteSize(bytes)} more; s saves the whole body`, 'warning')]] : [];
+function omission(what: string): Line {
+  return [span(`… and ${what}; s saves the whole body`, 'warning')];
 }

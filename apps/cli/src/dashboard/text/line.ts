@@ -10,8 +10,8 @@ export interface Span {
 export type Line = readonly Span[];
 
 const ASCII = /^[ -~]*$/;
-/** Characters with no shape of their own. The joiner stays, because emoji are built with it. */
-const INVISIBLE = /(?!\u200d)\p{Cf}/gu;
+/** Characters with no shape of their own, but for the joiner that builds emoji; and accents with nothing to sit on. */
+const INVISIBLE = /(?!\u200d)\p{Cf}|(?<=^[\p{M}\u200d]{0,8})[\p{M}\u200d]/gu;
 /** No sane grapheme needs more. It bounds the work on a line that is megabytes long. */
 const MAX_UNITS_PER_COLUMN = 8;
 const graphemes = new Intl.Segmenter();
@@ -43,7 +43,9 @@ export function wrap(line: Line, width: number): Line[] {
   const rows: Line[] = [];
   let rest = line;
   do {
-    const [row, after] = split(rest, Math.max(2, width));
+    // A glyph wider than the whole row gets one to itself.
+    let [row, after] = split(rest, width);
+    for (let wider = width + 1; after.length > 0 && !textOf(row); wider++) [row, after] = split(rest, wider);
     rows.push(row);
     rest = after;
   } while (rest.length > 0);
@@ -84,7 +86,7 @@ function longestPrefix(text: string, room: number): { length: number; columns: n
   }
   const prefix = { length: 0, columns: 0 };
   for (const { segment } of graphemes.segment(text.slice(0, (room + 1) * MAX_UNITS_PER_COLUMN))) {
-    const columns = Math.min(stringWidth(segment), 2);
+    const columns = stringWidth(segment);
     if (prefix.columns + columns > room) break;
     prefix.length += segment.length;
     prefix.columns += columns;

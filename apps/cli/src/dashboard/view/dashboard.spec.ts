@@ -13,7 +13,7 @@ const draw = (state: State) => stripVTControlCharacters(renderFrame(state, NOW_M
 
 it('fills a window of any size exactly, after any keys, with wide and long text in it', () => {
   const endpoints = ['a'.repeat(300), 'b', 'c', 'd', 'e', 'f'].map((path) => sampleEndpoint(path));
-  const types = ['注文.作成'.repeat(9), '👩‍👩‍👧 e\u0301', 'a\nb\u200b'];
+  const types = ['注文.作成'.repeat(9), '👩‍👩‍👧 e\u0301 ब्रह्माा', 'a\nb\u200b'];
   const events = types.map((type, index) => sampleEvent(index, { type, suffix: '/x'.repeat(index * 40) }));
   const size = fc.record({
     columns: fc.integer({ min: MIN_SIZE.columns, max: 130 }),

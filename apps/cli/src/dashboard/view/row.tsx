@@ -15,12 +15,17 @@ const STYLES: Record<Tone, TextProps> = {
   literal: { color: 'magenta' },
 };
 
-/** One row of the screen. It must already fit. */
+/** One row of the screen. It comes fitted; `truncate` only keeps a misjudged glyph from adding a row. */
 export function Row({ line, isHighlighted }: { line: Line; isHighlighted?: boolean }): ReactNode {
-  if (isHighlighted) return <Text inverse>{line.map(({ text }) => text)}</Text>;
+  if (isHighlighted)
+    return (
+      <Text inverse wrap="truncate">
+        {line.map(({ text }) => text)}
+      </Text>
+    );
   if (!line.some(({ text }) => text)) return <Text> </Text>;
   return (
-    <Text>
+    <Text wrap="truncate">
       {line.map(({ text, tone }, index) =>
         tone === 'plain' ? (
           text
