@@ -29,7 +29,8 @@ export function textLines(text: string, tone?: Tone): Line[] {
 }
 
 function layOut(text: string, contentType: string, isCut: boolean): Line[] {
-  if (isCut ? /json/i.test(contentType) : isJson(text)) return jsonLines(text);
+  const looksLikeJson = /json/i.test(contentType) && /^\s*[{[]/.test(text);
+  if (isCut ? looksLikeJson : isJson(text)) return jsonLines(text);
   if (/x-www-form-urlencoded/i.test(contentType) && /^[^\s=]+=\S*$/.test(text)) {
     return [...new URLSearchParams(text)].map(([name, value]) => [span(name, 'accent'), span(` = ${value}`)]);
   }
