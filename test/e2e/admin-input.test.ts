@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { errorEnvelopeSchema, newDestinationSchema } from '@webhook-it/contracts';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -198,7 +199,9 @@ it('warns that a loopback target is left to listeners, however it is saved', asy
   await expect(client.destinations.test('local')).rejects.toThrow('never dials');
 });
 
-it('finishes a request that is under way when told to stop', async () => {
+it('finishes a request that is under way when told to stop, but waits for no silent connection', async () => {
+  const silent = connect(Number(new URL(gateway.admin.url).port), '127.0.0.1').resume();
+  await once(silent, 'connect');
   const headers = { 'x-api-key': ADMIN_KEY, expect: '100-continue' };
   const slow = request(`${gateway.admin.url}/destinations`, { method: 'POST', headers });
   await once(slow, 'continue');
@@ -211,6 +214,7 @@ it('finishes a request that is under way when told to stop', async () => {
       ),
     )
     .toBe('closed');
+  await expect.poll(() => silent.closed).toBe(true);
 
   const [answer] = await once(slow.end(JSON.stringify({ name: 'last', url })), 'response');
   expect(answer.resume().statusCode).toBe(201);

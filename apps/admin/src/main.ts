@@ -14,6 +14,7 @@ await runApp({
     checkProtocol(app);
     acceptSessions(app);
     serveDocs(app);
+    app.get(Shutdown).watch(app.getHttpServer());
   },
   finishWork: (app) => app.get(Shutdown).drain(app.getHttpServer()),
 });
