@@ -63,7 +63,12 @@ export class ListenSession {
   private async takeDeliveries(stop: AbortSignal): Promise<never> {
     for (;;) {
       try {
-        for (const frame of await this.link.poll([...this.inHand.keys()], stop)) this.take(frame);
+        const earliestRepeatMs = performance.now() + FIRST_PAUSE_MS;
+        const frames = await this.link.poll([...this.inHand.keys()], stop);
+        for (const frame of frames) this.take(frame);
+        // A gateway that is stopping answers at once, with nothing.
+        if (frames.length === 0 && performance.now() < earliestRepeatMs)
+          await sleep(FIRST_PAUSE_MS, null, { signal: stop });
       } catch (error) {
         if (stop.aborted || !mayPass(error)) throw error;
         printLoss(error);
