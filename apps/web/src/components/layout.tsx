@@ -10,7 +10,7 @@ interface SectionProps {
 
 export function PageHeader({ title, description, actions }: SectionProps): ReactNode {
   return (
-    <header className="row wrap spread">
+    <header className="page-header row wrap spread">
       <title>{`${title} · webhook-it`}</title>
       <div>
         <h1>{title}</h1>

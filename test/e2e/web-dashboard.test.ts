@@ -1,0 +1,393 @@
+import { exec } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { promisify } from 'node:util';
+import type { Browser, Page } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import {
+  button,
+  clipboardOf,
+  expectAccessible,
+  expectText,
+  launchBrowser,
+  link,
+  openDashboard,
+  openPage,
+  submitModal,
+} from '../support/browser.js';
+import { ADMIN_KEY, Gateway } from '../support/index.js';
+
+const JSON_TYPE = { 'content-type': 'application/json' };
+
+let gateway: Gateway;
+let browser: Browser;
+
+beforeAll(async () => {
+  [gateway, browser] = await Promise.all([Gateway.start(), launchBrowser()]);
+});
+afterAll(() => Promise.all([gateway?.stop(), browser?.close()]));
+
+const open = (path = '', key = ADMIN_KEY, options = {}) =>
+  openDashboard(browser, gateway.admin.url, key, path, options);
+const rowsOf = (page: Page) => page.getByRole('region', { name: 'Event list' }).getByRole('link');
+const panelOf = (page: Page) => page.getByRole('region', { name: 'Event', exact: true });
+const shell = (command: string) => promisify(exec)(command, { env: { PATH: process.env.PATH } });
+
+describe('a first visit', () => {
+  it('goes from signing in to a failed event, its cause, the fix and its delivery', async () => {
+    const receiver = await gateway.receiver(({ url }, response) => {
+      response
+        .writeHead(url === '/right' ? 200 : 410)
+        .end(url === '/right' ? 'thanks' : 'this handler has moved');
+    });
+    const page = await openPage(browser, gateway.admin.url);
+    await page.goto('/');
+    await page.getByLabel('API key').fill('not-the-right-key');
+    await button(page, 'Sign in').click();
+    await page.getByRole('alert').waitFor();
+    await expectAccessible(page);
+    await page.getByLabel('API key').fill(ADMIN_KEY);
+    await page.keyboard.press('Enter');
+
+    await button(page, 'New endpoint').click();
+    await submitModal(page, { Path: 'shop', 'Target URL': `${receiver.url}/wrong` });
+    await button(page, 'Copy command').click();
+    await shell(await clipboardOf(page));
+    await expectText(page, 'Fix the cause');
+
+    await link(page, 'Events').click();
+    await rowsOf(page).filter({ hasText: 'Failed' }).click();
+    await expectText(panelOf(page), 'HTTP 410');
+    await expectText(panelOf(page), 'this handler has moved');
+
+    await button(page, 'Edit destination').click();
+    await submitModal(page, { URL: `${receiver.url}/right` });
+    await button(page, 'Replay').click();
+    await expectText(panelOf(page), 'thanks');
+    await expectText(rowsOf(page), 'Delivered');
+    expect(receiver.requests.map(({ url, body }) => `${url} ${body}`)).toEqual([
+      '/wrong {"hello":"world"}',
+      '/right {"hello":"world"}',
+    ]);
+  });
+
+  it('signs in once with a link, and returns to the page asked for after signing in again', async () => {
+    const { ticket } = await gateway.client.session.createTicket();
+    const page = await openPage(browser, gateway.admin.url);
+    await page.goto(`/ui/login#ticket=${ticket}`);
+    await button(page, 'Sign out').click();
+    await page.getByLabel('API key').waitFor();
+
+    await page.goto(`/ui/login#ticket=${ticket}`);
+    await page.getByRole('alert').waitFor();
+    expect(page.url()).not.toContain(ticket);
+
+    await page.goto('/ui/events?status=failed');
+    await page.getByLabel('API key').fill(ADMIN_KEY);
+    await page.keyboard.press('Enter');
+    await page.waitForURL('/ui/events?status=failed');
+  });
+
+  it('turns a publisher away with the reason, and takes a subscriber to the portal', async () => {
+    const page = await openPage(browser, gateway.admin.url);
+    await page.goto('/ui/login');
+    await page.getByLabel('API key').fill(await gateway.keyFor('publisher'));
+    await page.keyboard.press('Enter');
+    await expectText(page, 'A publisher key cannot read the dashboard');
+
+    await page.getByLabel('API key').fill(await gateway.keyFor('subscriber', 'acme'));
+    await page.keyboard.press('Enter');
+    await expectText(page, 'No webhook yet');
+  });
+
+  it('loads under 300 KB, even without Brotli, and caches only what cannot change', async () => {
+    const page = await open();
+    await expectText(page, 'Traffic');
+    await page.evaluate('document.fonts.ready');
+    const urls = await page.evaluate<string[]>(
+      `performance.getEntriesByType('resource').map(({ name }) => name)`,
+    );
+    const assets = await Promise.all(
+      [...new Set(urls)]
+        .filter((url) => url.includes('/assets/'))
+        .map((url) => fetch(url, { method: 'HEAD', headers: { 'accept-encoding': 'gzip' } })),
+    );
+    const bytes = assets.reduce((sum, { headers }) => sum + Number(headers.get('content-length')), 0);
+    expect(bytes).toBeGreaterThan(100_000);
+    expect(bytes).toBeLessThan(300_000);
+    for (const { headers } of assets) expect(headers.get('cache-control')).toContain('immutable');
+
+    const { headers } = await gateway.api('GET', '/ui/events/deep/link', undefined, null);
+    expect(headers.get('cache-control')).toBe('no-cache');
+    expect(headers.get('content-security-policy')).toMatch(/^default-src 'none'; script-src 'self';/);
+    expect((await gateway.api('GET', '/ui/assets/gone.js', undefined, null)).status).toBe(404);
+  });
+});
+
+describe('events', () => {
+  it('shows new rows by itself, but moves none under the pointer', async () => {
+    let status = 503;
+    const { name, send } = await gateway.route({
+      respond: () => status,
+      retrySchedule: Array(300).fill(0.2),
+    });
+    const page = await open(`events?endpoint=${name}`);
+    await expectText(page, 'No event matches');
+    const first = await send();
+    await rowsOf(page).hover();
+
+    status = 200;
+    const second = await send();
+    await button(page, 'Show 1 new').waitFor();
+    await expectText(rowsOf(page), 'Delivered');
+    expect(await rowsOf(page).allTextContents()).toEqual([expect.stringContaining(first)]);
+
+    await page.mouse.move(0, 0);
+    await expect
+      .poll(() => rowsOf(page).allTextContents())
+      .toEqual([second, first].map((id) => expect.stringContaining(id)));
+  });
+
+  it('scrolls back through history while keeping few rows in the page', async () => {
+    const { name, send } = await gateway.route();
+    const oldest = await send();
+    await Promise.all(Array.from({ length: 120 }, () => send()));
+    const page = await open(`events?endpoint=${name}`);
+    await rowsOf(page).first().hover();
+
+    const scrollToOldest = async () => {
+      await page.mouse.wheel(0, 3000);
+      return rowsOf(page).last().textContent();
+    };
+    await expect.poll(scrollToOldest).toContain(oldest);
+    expect(await rowsOf(page).count()).toBeLessThan(40);
+  });
+
+  it('keeps a search in the URL, and counts a bulk replay before running it', async () => {
+    const { send, receiver } = await gateway.route({ respond: () => 410 });
+    for (const body of ['needle 1', 'needle 2', 'hay']) await gateway.eventOnce('failed', await send(body));
+    receiver.respond = () => 200;
+
+    const page = await open('events');
+    await page.getByLabel('Status').selectOption('failed');
+    await page.waitForURL(/status=failed/);
+    await page.getByLabel('Search bodies').fill('needle');
+    await page.waitForURL(/q=needle&status=failed/);
+    await page.reload();
+    await expect.poll(() => rowsOf(page).count()).toBe(2);
+
+    await button(page, 'Bulk replay').click();
+    await button(page, 'Replay 2').waitFor();
+    expect(receiver.requests).toHaveLength(3);
+    await button(page, 'Replay 2').click();
+    await expectText(page, 'Done: 2 of 2');
+    const replayed = (await receiver.received(5)).slice(3).map(({ body }) => String(body));
+    expect(replayed.sort()).toEqual(['needle 1', 'needle 2']);
+  });
+
+  it("shows strangers' markup as text, and copies and downloads it unchanged", async () => {
+    const markup = (place: string) =>
+      `<img data-from='${place}' src=x onerror=alert(1)><script>alert(1)</script>`;
+    const { name, receiver } = await gateway.route({
+      respond: (_, response) =>
+        void response.writeHead(410, { 'content-type': 'text/html' }).end(markup('answer')),
+    });
+    const body = `{"${markup('key')}":"${markup('value')}","id":12345678901234567890}`;
+    const path = `${name}/${encodeURIComponent(markup('path'))}?q=${encodeURIComponent(markup('query'))}`;
+    const { body: accepted } = await gateway.post(path, body, {
+      'content-type': 'text/html',
+      'x-note': markup('header'),
+    });
+
+    const page = await open(`events/${accepted.id}`);
+    for (const place of ['key', 'value', 'header', 'answer']) await expectText(panelOf(page), markup(place));
+    await expectText(panelOf(page), /^12345678901234567890$/);
+    await page.getByRole('radio', { name: 'Text' }).click();
+    await expectText(panelOf(page), body);
+    expect(await page.locator('main :is(img, script)').count()).toBe(0);
+
+    const [download] = await Promise.all([page.waitForEvent('download'), link(page, 'Download').click()]);
+    expect(await readFile(await download.path(), 'utf8')).toBe(body);
+
+    await button(page, 'Copy as curl').click();
+    await expectText(page, 'Copied');
+    await shell(await clipboardOf(page));
+    const [original, copy] = await receiver.received(2);
+    expect(copy).toMatchObject({
+      url: original.url,
+      body: original.body,
+      headers: { 'x-note': markup('header') },
+    });
+  });
+
+  it('shows a form as fields, bytes as hex, and 25 MiB a part at a time', async () => {
+    const { send } = await gateway.route();
+    const form = await send('Body=hello+there', { 'content-type': 'application/x-www-form-urlencoded' });
+    const page = await open(`events/${form}`);
+    await expectText(page, 'hello there');
+
+    await page.goto(`/ui/events/${await send(Buffer.from([0, 255, 65]))}`);
+    await expectText(page, '00 ff 41');
+
+    await page.goto(`/ui/events/${await send('the end'.padStart(25 * 2 ** 20, 'x'))}`);
+    await button(page, 'Last part').click();
+    await expectText(page, 'the end');
+    expect((await panelOf(page).textContent()).length).toBeLessThan(50_000);
+  });
+});
+
+describe('configuration', () => {
+  it('sets up the provider that an event suggests, and then says why a signature is rejected', async () => {
+    const { name, send } = await gateway.route();
+    const signature = { 'x-hub-signature-256': `sha256=${'0'.repeat(64)}`, 'x-github-event': 'push' };
+    const page = await open(`events/${await send('{}', signature)}`);
+    await button(page, 'Set up provider').click();
+    await page.locator('[name=secret]').fill('the secret at GitHub');
+    await expectAccessible(page);
+    await submitModal(page);
+
+    const refusal = await gateway.post(name, '{}', signature);
+    expect(refusal.status).toBe(401);
+    await rowsOf(page).filter({ hasText: 'Rejected' }).click();
+    await expectText(panelOf(page), refusal.body.error);
+    expect(await button(page, 'Replay').count()).toBe(0);
+
+    await link(panelOf(page), name).click();
+    await button(page, 'Edit').click();
+    await page.locator('[name=secret]').waitFor();
+    await submitModal(page);
+    expect((await gateway.client.endpoints.get(name)).provider).toMatchObject({
+      name: 'github',
+      hasSecret: true,
+    });
+
+    await button(page, 'Delete').click();
+    await submitModal(page);
+    expect(await gateway.client.endpoints.list()).not.toHaveProperty(name);
+  });
+
+  it('creates, edits, pauses, tests and deletes a destination', async () => {
+    const receiver = await gateway.receiver();
+    const saved = () => gateway.client.destinations.get('team/billing');
+    const page = await open('destinations');
+    const unfold = async () => {
+      for (const group of await page.locator('details').all())
+        await group.evaluate((details) => (details.open = true));
+    };
+
+    await button(page, 'New destination').click();
+    await page.getByLabel('Name', { exact: true }).fill('team/billing');
+    await page.getByLabel('URL').fill('localhost:3000');
+    await button(page, 'Create destination').click();
+    await expectText(page.getByRole('alert'), 'must be a valid URL');
+    await unfold();
+    await expectAccessible(page);
+    await submitModal(page, {
+      URL: receiver.url,
+      'Retry schedule': '90s, 2h',
+      'Rate per second': '2.5',
+      Filter: '{"body.a": 1, "body.b": {"$gt": 2}}',
+      Headers: 'X-Kept: one\nX-Dropped: two',
+    });
+    expect(await saved()).toMatchObject({ retrySchedule: [90, 7200], ratePerSecond: 2.5 });
+
+    await button(page, 'Send a test').waitFor();
+    await button(page, 'Edit').click();
+    await page.getByLabel('URL', { exact: true }).waitFor();
+    await unfold();
+    await submitModal(page, {
+      'Rate per second': '',
+      Filter: '{"body.b": {"$lt": 9}}',
+      Headers: 'X-Kept: ********',
+    });
+    const { filter, ratePerSecond } = await saved();
+    expect({ filter, ratePerSecond }).toEqual({ filter: { 'body.b': { $lt: 9 } }, ratePerSecond: null });
+
+    const { secret: before } = await gateway.client.destinations.secret('team/billing');
+    await button(page, 'Reveal').click();
+    await expectText(page, before);
+    await button(page, 'Rotate').click();
+    await submitModal(page);
+    const { secret: after } = await gateway.client.destinations.secret('team/billing');
+    expect(after).not.toBe(before);
+    await expectText(page, after);
+
+    await button(page, 'Pause').click();
+    await button(page, 'Resume').click();
+    await button(page, 'Pause').waitFor();
+    await button(page, 'Send a test').click();
+    await expectText(panelOf(page), 'HTTP 200');
+    const { headers } = await receiver.next();
+    expect([headers['x-kept'], headers['x-dropped']]).toEqual(['one', undefined]);
+
+    await link(panelOf(page), 'team/billing').click();
+    await button(page, 'Delete').click();
+    await submitModal(page);
+    await expect(saved()).rejects.toMatchObject({ status: 404 });
+  });
+
+  it('shows a new key once, and signs out whoever uses it when it is revoked', async () => {
+    const page = await open('keys');
+    await button(page, 'New key').click();
+    await page.getByLabel('Name').fill('support desk');
+    await button(page, 'Create key').click();
+    await button(page, 'Copy key').click();
+    const key = await clipboardOf(page);
+    await button(page, 'Done').click();
+    const viewer = await open('', key);
+    await expectText(viewer, 'support desk');
+
+    await button(page.getByRole('row', { name: 'support desk' }), 'Revoke').click();
+    await submitModal(page);
+    expect(await page.content()).not.toContain(key);
+    await link(viewer, 'Events').click();
+    await viewer.getByLabel('API key').waitFor();
+  });
+});
+
+describe('every screen', () => {
+  let screens: [path: string, loadedText: string][];
+
+  beforeAll(async () => {
+    const { name, send } = await gateway.route({ respond: () => 500, retrySchedule: [600] });
+    const id = await send('{"amount":1200,"paid":true,"lines":[{"note":null}]}', JSON_TYPE);
+    screens = [
+      ['', name],
+      [`events?endpoint=${name}`, `/${name}`],
+      [`events/${id}`, 'Next retry'],
+      ['endpoints', name],
+      [`endpoints/${name}`, 'Public URL'],
+      ['destinations', name],
+      [`destinations/${name}`, 'Delivery policy'],
+    ];
+  });
+
+  async function visit(page: Page, [path, loadedText]: [string, string]) {
+    await page.goto(`/ui/${path}`);
+    await expectText(page, loadedText);
+  }
+
+  it.each([
+    ['light on a desktop', { colorScheme: 'light' }],
+    ['dark on a phone', { colorScheme: 'dark', viewport: { width: 375, height: 740 } }],
+  ])('fits and passes axe: %s', async (_, options) => {
+    const page = await open('', ADMIN_KEY, options);
+    for (const screen of [...screens, ['accounts', 'default'], ['keys', 'New key']]) {
+      await visit(page, screen);
+      await expectAccessible(page);
+    }
+  });
+
+  it('shows a viewer no control that it may not use, and asks for nothing it may not see', async () => {
+    const page = await open('', await gateway.keyFor('viewer'));
+    const refused = [];
+    page.on('response', (response) => response.status() === 403 && refused.push(response.url()));
+    const forbidden = /new |edit|delete|erase|replay|send|pause|rotate|reveal|cancel|set up/i;
+
+    for (const screen of screens) {
+      await visit(page, screen);
+      expect(await page.getByRole('button', { name: forbidden }).allTextContents()).toEqual([]);
+    }
+    expect(await page.getByRole('link', { name: /accounts|api keys/i }).count()).toBe(0);
+    expect(refused).toEqual([]);
+  });
+});
