@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { launchBrowser } from '../support/browser.js';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
 
 let gateway: Gateway;
@@ -42,7 +42,7 @@ it('gives the answers that docs/api.md shows, to the commands that it shows', as
 });
 
 it('shows /docs in a browser, with no key and no request to anywhere else', async () => {
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  const browser = await launchBrowser();
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const elsewhere: string[] = [];

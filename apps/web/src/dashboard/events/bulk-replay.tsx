@@ -8,7 +8,7 @@ import { Facts } from '../../components/layout.js';
 import { Modal, ModalResult } from '../../components/modal.js';
 import { ErrorNotice } from '../../components/notice.js';
 import { Loaded } from '../../components/states.js';
-import { capitalize, formatNumber } from '../../text/format.js';
+import { capitalize, countOf, formatNumber } from '../../text/format.js';
 import { api } from '../api.js';
 
 const PROGRESS_POLL_MS = 500;
@@ -58,8 +58,8 @@ function Confirmation({ filter, close, onStarted }: ConfirmationProps): ReactNod
             onSubmit={() => api.replays.start(filter).then(onStarted)}
           >
             <p>
-              <strong>{formatNumber(matched)}</strong> will be sent again. Only destinations whose latest
-              delivery matches these filters get one.
+              <strong>{countOf(matched, 'delivery', 'deliveries')}</strong> will be repeated: each
+              destination's latest, where it matches these filters.
             </p>
             <Facts of={Object.fromEntries(facts)} />
           </Form>

@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import { curlCommand } from '@webhook-it/client';
-import type { EventStatus, EventSummary } from '@webhook-it/contracts';
+import type { EventStatus, EventSummary, ExpandedEndpoint } from '@webhook-it/contracts';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
 import { StatusBadge } from '../../components/badge.js';
@@ -8,6 +8,7 @@ import { CopyBlock } from '../../components/copy.js';
 import { Card, CardBody } from '../../components/layout.js';
 import { api, endpointsQuery } from '../api.js';
 import { NewEndpoint } from '../endpoints/endpoint-form.js';
+import { pathOf } from '../endpoints/endpoint-input.js';
 import { paths } from '../paths.js';
 import { useSession } from '../session/session.js';
 
@@ -61,7 +62,7 @@ export function FirstSteps(): ReactNode {
             )}
           </Step>
           <Step title="Send it a request" reached={endpoint !== undefined} done={Boolean(event)}>
-            {endpoint && <CopyBlock text={sampleCommand(endpoint.publicUrl)} name="command" />}
+            {endpoint && <CopyBlock text={sampleCommand(endpoint)} name="command" />}
           </Step>
           <Step
             title="See it delivered"
@@ -76,11 +77,13 @@ export function FirstSteps(): ReactNode {
   );
 }
 
-function sampleCommand(publicUrl: string): string {
+function sampleCommand(endpoint: ExpandedEndpoint): string {
+  // Such an endpoint would reject an unsigned request.
+  if (endpoint.provider?.hasSecret) return `wi send ${pathOf(endpoint)}`;
   return curlCommand(
     { id: 'sample', method: 'POST', suffix: '', query: '', headers: [['Content-Type', 'application/json']] },
     new TextEncoder().encode('{"hello":"world"}'),
-    publicUrl,
+    endpoint.publicUrl,
   );
 }
 
