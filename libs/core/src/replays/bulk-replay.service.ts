@@ -114,9 +114,8 @@ export class BulkReplayService {
     if (!step) return 'done';
 
     const { destinationsById } = this.configuration;
-    this.doorbell.ring(
-      step.redeliveries.flatMap(({ recipientId }) => destinationsById.get(recipientId) ?? []),
-    );
+    const given = step.redeliveries.flatMap(({ recipientId }) => destinationsById.get(recipientId) ?? []);
+    this.doorbell.ring(given.filter(({ policy }) => !policy.held));
     return step.next;
   }
 

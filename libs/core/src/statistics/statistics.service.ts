@@ -14,6 +14,8 @@ const CHARTS: Record<StatisticsRange, { stepSeconds: number; steps: number }> = 
   '7d': { stepSeconds: 7200, steps: 84 },
 };
 const QUEUES_SHOWN = 100;
+/** Shorter queues rank as if they were empty: sending the database all of 10,000 took it 70 ms. */
+const QUEUES_RANKED = 500;
 
 @Injectable()
 export class StatisticsService {
@@ -33,7 +35,10 @@ export class StatisticsService {
     ]);
     const { at: _, ...totals } = overall!;
     const queuesById = new Map(queues.map((queue) => [queue.destinationId, queue]));
-    const backlogs = Object.fromEntries(queues.map(({ destinationId, backlog }) => [destinationId, backlog]));
+    const longest = queues.toSorted((one, other) => other.backlog - one.backlog).slice(0, QUEUES_RANKED);
+    const backlogs = Object.fromEntries(
+      longest.map(({ destinationId, backlog }) => [destinationId, backlog]),
+    );
     const worst = await this.repository.worstDestinations(backlogs, QUEUES_SHOWN);
 
     return {
