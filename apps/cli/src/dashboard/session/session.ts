@@ -5,7 +5,7 @@ import type { Command } from '../state/command.js';
 import type { Key } from '../state/key.js';
 import { handleKey, isMovement } from '../state/keymap.js';
 import { domainForm } from '../state/prompts.js';
-import { withEndpoints } from '../state/state.js';
+import { withEndpoints, withOutage } from '../state/state.js';
 import { type Host, perform, type Workbench } from './commands.js';
 import { Daemon } from './daemon.js';
 import { readEndpoints } from './endpoints.js';
@@ -65,7 +65,7 @@ export class Session implements Workbench {
         await this.inspector.refresh();
         this.store.set({ outage: undefined });
       } catch (error) {
-        this.store.set({ outage: describeFailure(error) });
+        this.store.update((state) => withOutage(state, describeFailure(error)));
         // The gateway that served the API may have ended, and another way in be needed.
         const isSilent = error instanceof ApiError && error.status === undefined;
         if (isSilent && !signal.aborted) await this.daemon.connect().catch(() => undefined);

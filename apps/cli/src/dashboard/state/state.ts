@@ -88,6 +88,11 @@ export function withNotice(state: State, text: string, tone: Tone = 'plain'): St
   return { ...state, notice: { text, tone } };
 }
 
+/** A notice from before the outage must not hide it. */
+export function withOutage(state: State, outage: string): State {
+  return { ...state, outage, notice: state.outage ? state.notice : undefined };
+}
+
 /** The selection stays on its endpoint, or else in its place. */
 export function withEndpoints(state: State, endpoints: Endpoint[]): State {
   const neighbour = endpoints[Math.min(Math.max(endpointIndex(state), 0), endpoints.length - 1)];

@@ -19,9 +19,7 @@ const HINTS = {
 /** The latest notice (always a row, so that the panes hold still), then the keys that matter here. */
 export function footerLines(state: State): Line[] {
   const { notice, outage, size } = state;
-  // Good news from before an outage must not hide it.
-  const { text = '', tone = 'bad' } =
-    notice && !(outage && notice.tone === 'good') ? notice : { text: outage };
+  const { text, tone } = notice ?? { text: outage ?? '', tone: 'bad' };
   const width = size.columns - 2;
   return [...paragraph(text, width, tone).slice(0, MAX_NOTICE_ROWS), hintLine(hints(state), width)];
 }
