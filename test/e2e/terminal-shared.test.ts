@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, type Env, Gateway, rawRequest } from '../support/index.js';
 import { Laptop } from '../support/laptop.js';
-import { Terminal } from '../support/terminal.js';
+import { expectHandedBack, Terminal } from '../support/terminal.js';
 
 const laptop = new Laptop();
 let gateway: Gateway;
@@ -151,12 +151,12 @@ it('draws in colour, but not under NO_COLOR; and tells a viewer what it may not 
   viewer.press('r');
   await viewer.shows(/role|may not|forbidden/i);
   viewer.press('C-c');
-  await viewer.expectHandedBack(0);
+  await expectHandedBack(viewer, 0);
 });
 
 it('hands the terminal back, with the reason, after a wrong key and after a crash', async () => {
   const refused = openAnother({ WI_API_KEY: 'not-the-key-of-this-gateway' });
-  await refused.expectHandedBack(1);
+  await expectHandedBack(refused, 1);
   expect(refused.screen).toMatch(/key/i);
 
   const fault = join(laptop.folder, 'fault.cjs');
@@ -164,7 +164,7 @@ it('hands the terminal back, with the reason, after a wrong key and after a cras
   const crashing = openAnother({ NODE_OPTIONS: `--require=${fault}` });
   await crashing.shows('› orders');
   process.kill(crashing.pid, 'SIGUSR2');
-  await crashing.expectHandedBack(1);
+  await expectHandedBack(crashing, 1);
   expect(crashing.screen).toContain('a planted fault');
 });
 
@@ -176,5 +176,5 @@ it('says when the gateway is away, and carries on when it is back', async () => 
   await terminal.shows('POST/meanwhile');
   await terminal.hides('cannot reach the gateway');
   process.kill(terminal.pid, 'SIGHUP');
-  await terminal.expectHandedBack(0);
+  await expectHandedBack(terminal, 0);
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { type Env, freePort, Receiver } from '../support/index.js';
 import { Laptop, stillRunning } from '../support/laptop.js';
-import { Terminal } from '../support/terminal.js';
+import { expectHandedBack, Terminal } from '../support/terminal.js';
 
 const laptop = new Laptop();
 const config = () => JSON.parse(readFileSync(join(laptop.home, 'config.json'), 'utf8'));
@@ -112,7 +112,7 @@ describe('a first sitting, step by step', () => {
     const processes = terminal.processes();
     expect(processes.map(({ command }) => command).join()).toMatch(/worker/);
     terminal.press('q');
-    await terminal.expectHandedBack(0);
+    await expectHandedBack(terminal, 0);
     await expect.poll(() => stillRunning(processes)).toEqual([]);
   });
 });
@@ -164,7 +164,7 @@ describe('later sittings', () => {
 
     const processes = terminal.processes();
     process.kill(terminal.pid, 'SIGTERM');
-    await terminal.expectHandedBack(0);
+    await expectHandedBack(terminal, 0);
     await expect.poll(() => stillRunning(processes)).toEqual([]);
   });
 });

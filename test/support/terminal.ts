@@ -79,20 +79,7 @@ export class Terminal {
   }
 
   async hides(text: string) {
-    await expect.poll(() => this.screen).not.toContain(text);
-  }
-
-  async expectHandedBack(exitCode: number) {
-    const screen = await this.shows('wi exited with');
-    expect(screen).toContain(`wi exited with ${exitCode}`);
-    expect(screen).toContain('the line settings are as they were');
-    expect(this.tmux('capture-pane', '-p', '-S', '-')).toContain('what was here before');
-    const modes = this.tmux(
-      'display',
-      '-p',
-      'alternate=#{alternate_on} cursor=#{cursor_flag} wrap=#{wrap_flag}',
-    );
-    expect(modes.trim()).toBe('alternate=0 cursor=1 wrap=1');
+    await until(`"${text}" to leave the screen`, () => !this.screen.includes(text));
   }
 
   /** As when the window is closed. */
@@ -108,4 +95,18 @@ export class Terminal {
     const server = ['-u', '-S', join(this.folder, 'socket'), '-f', '/dev/null'];
     return execFileSync('tmux', [...server, ...args], { env: this.env, encoding: 'utf8', stdio: 'pipe' });
   }
+}
+
+/** `wi` has ended, and the terminal is as it found it. */
+export async function expectHandedBack(terminal: Terminal, exitCode: number) {
+  const screen = await terminal.shows('wi exited with');
+  expect(screen).toContain(`wi exited with ${exitCode}`);
+  expect(screen).toContain('the line settings are as they were');
+  expect(terminal.tmux('capture-pane', '-p', '-S', '-')).toContain('what was here before');
+  const modes = terminal.tmux(
+    'display',
+    '-p',
+    'alternate=#{alternate_on} cursor=#{cursor_flag} wrap=#{wrap_flag}',
+  );
+  expect(modes.trim()).toBe('alternate=0 cursor=1 wrap=1');
 }

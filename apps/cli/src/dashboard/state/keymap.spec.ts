@@ -6,7 +6,7 @@ import { publicUrlOf, type State, withEndpoints } from './state.js';
 /** Words are keys; a word in quotes is typed. */
 function press(script: string, state: State = sampleState()) {
   const keys = (script.match(/"[^"]*"|\S+/g) ?? []).flatMap((word) =>
-    word.startsWith('"') ? [...word.slice(1, -1)].map((text) => ({ name: text, text })) : [{ name: word }],
+    word.startsWith('"') ? Array.from(word.slice(1, -1), (text) => ({ name: text, text })) : [{ name: word }],
   );
   const commands = keys.flatMap((key) => {
     const step = handleKey(state, key);
