@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { GatewayError } from '@webhook-it/contracts';
 import { Authenticator } from '@webhook-it/core/api-keys';
-import { Reception } from '@webhook-it/core/events';
+import { commitTimeoutMs, Reception } from '@webhook-it/core/events';
 import { causeOf, Logger } from '@webhook-it/core/logging';
 import type { Reply } from '@webhook-it/core/messages';
 import { Publisher } from '@webhook-it/core/publishing';
@@ -11,9 +11,6 @@ import { authenticate, authorize, DATABASE_UNAVAILABLE, refusalOf } from '@webho
 import { BodyReader } from './body-reader.js';
 import { IngestMetrics } from './ingest-metrics.js';
 
-/** Senders give up after three seconds at the soonest, and should hear a 503 before they do. */
-const COMMIT_TIMEOUT_MS = 2500;
-const EXTRA_MS_PER_MEBIBYTE = 500;
 const DISCARD_TIMEOUT_MS = 10_000;
 const WARNING_INTERVAL_MS = 10_000;
 
@@ -67,7 +64,7 @@ export class FrontDoor {
   /** The key is checked first, so that a stranger's body takes no memory. */
   private async publish(request: IncomingMessage): Promise<Reply> {
     const { headers } = request;
-    authorize(await within(COMMIT_TIMEOUT_MS, authenticate(this.authenticator, headers)), ['publisher']);
+    authorize(await within(commitTimeoutMs(0), authenticate(this.authenticator, headers)), ['publisher']);
     return this.commit(request, (body) =>
       this.publisher.publish(body, headers['idempotency-key']?.toString()),
     );
@@ -79,7 +76,7 @@ export class FrontDoor {
       const use = async (body: Buffer): Promise<void> => {
         const startedAtMs = performance.now();
         const accepting = accept(body);
-        resolve(within(COMMIT_TIMEOUT_MS + (body.length >> 20) * EXTRA_MS_PER_MEBIBYTE, accepting));
+        resolve(within(commitTimeoutMs(body.length), accepting));
         const { status } = await accepting;
         if (status < 300) this.metrics.countAccepted(performance.now() - startedAtMs);
       };

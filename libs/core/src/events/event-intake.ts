@@ -23,11 +23,20 @@ export interface Intake<Decided> {
 /** SQLSTATE classes that blame a value, not the server: data, constraint, limit, raised by a trigger. */
 const BAD_ROW = /^(22|23|54|P0)/;
 
+/** How long a sender is kept waiting. Senders give up after three seconds at the soonest, and should hear a 503 first. */
+export function commitTimeoutMs(bodyBytes: number): number {
+  return 2500 + Math.floor(bodyBytes / 2 ** 20) * 500;
+}
+
+interface QueuedWrite extends EventWrite {
+  giveUpAtMs: number;
+}
+
 /** The one way in for events: decides by the cached configuration, then commits in groups. */
 @Injectable()
 export class EventIntake {
-  private readonly writer = new Batcher<EventWrite, WriteResult | Error>({
-    run: (writes) => this.insert(writes),
+  private readonly writer = new Batcher<QueuedWrite, WriteResult | Error>({
+    run: (writes) => this.insertStillWanted(writes),
     concurrency: 2,
     maxItems: 128,
     weight: { of: ({ event }) => event.body.length, max: 4 * 1024 * 1024 },
@@ -76,13 +85,24 @@ export class EventIntake {
   }
 
   private async write(write: EventWrite): Promise<WriteResult> {
-    const result = await this.writer.submit(write);
+    const giveUpAtMs = performance.now() + commitTimeoutMs(write.event.body.length);
+    const result = await this.writer.submit({ ...write, giveUpAtMs });
     if (result instanceof Error) throw result;
     if (result.kind === 'stored' && write.event.rejection === undefined) {
       this.traffic.count('accepted');
       this.doorbell.ring(write.event.recipients);
     }
     return result;
+  }
+
+  /** A sender that was told to try again will do so, and storing its first copy too would deliver the event twice. */
+  private async insertStillWanted(writes: QueuedWrite[]): Promise<(WriteResult | Error)[]> {
+    const nowMs = performance.now();
+    const wanted = writes.filter(({ giveUpAtMs }) => giveUpAtMs > nowMs);
+    const results = wanted.length > 0 ? await this.insert(wanted) : [];
+    return writes.map(({ giveUpAtMs }) =>
+      giveUpAtMs > nowMs ? results.shift()! : new Error('PostgreSQL did not answer in time'),
+    );
   }
 
   private async insert(writes: EventWrite[]): Promise<(WriteResult | Error)[]> {

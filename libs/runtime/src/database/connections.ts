@@ -21,13 +21,25 @@ export function dropSilentConnections(pool: pg.Pool, silenceMs: number): void {
   const socketOf = (client: pg.PoolClient): Socket =>
     (client as unknown as pg.Client).connection.stream as Socket;
 
+  const idle = new Set<pg.PoolClient>();
+
   pool.on('connect', (client) => {
-    const socket = socketOf(client);
-    socket.on('timeout', () => socket.destroy(new Error(`PostgreSQL did not answer for ${silenceMs} ms`)));
+    socketOf(client).on('timeout', () => {
+      // The idle ones went over the same link. Finding that out one timeout at a time would prolong the outage.
+      const silence = new Error(`PostgreSQL did not answer for ${silenceMs} ms`);
+      for (const suspect of [...idle, client]) socketOf(suspect).destroy(silence);
+    });
     // The query that is running gets the same error; unheard, this one would end the process.
     client.on('error', () => undefined);
   });
-  pool.on('acquire', (client) => socketOf(client).setTimeout(silenceMs));
-  pool.on('release', (_error, client) => socketOf(client).setTimeout(0));
+  pool.on('acquire', (client) => {
+    idle.delete(client);
+    socketOf(client).setTimeout(silenceMs);
+  });
+  pool.on('release', (_error, client) => {
+    idle.add(client);
+    socketOf(client).setTimeout(0);
+  });
+  pool.on('remove', (client) => idle.delete(client));
   pool.on('error', () => undefined);
 }

@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { connect, createServer, type Socket } from 'node:net';
+import { freePort } from '../support/index.js';
+
+/** A network path to a loopback server, which can be cut or go silent. */
+export class Link {
+  private readonly connections = new Set<{ sockets: Socket[]; isDead: boolean }>();
+  private isSilent = false;
+  private readonly server = createServer({ noDelay: true }, (client) => this.relay(client));
+
+  private constructor(
+    readonly port: number,
+    private readonly serverPort: number,
+  ) {}
+
+  static async to(serverPort: number) {
+    const link = new Link(await freePort(), serverPort);
+    await once(link.server.listen(link.port, '127.0.0.1'), 'listening');
+    return link;
+  }
+
+  /** Nothing passes, and nothing closes. Connections that live through this stay dead, as after a lost NAT entry. */
+  silence() {
+    this.isSilent = true;
+    for (const connection of this.connections) connection.isDead = true;
+  }
+
+  restore() {
+    this.isSilent = false;
+  }
+
+  cut() {
+    for (const { sockets } of this.connections) for (const socket of sockets) socket.destroy();
+  }
+
+  close() {
+    this.server.close();
+    this.cut();
+  }
+
+  private relay(client: Socket) {
+    const server = connect({ port: this.serverPort, host: '127.0.0.1', noDelay: true });
+    const connection = { sockets: [client, server], isDead: this.isSilent };
+    this.connections.add(connection);
+    for (const [from, to] of [
+      [client, server],
+      [server, client],
+    ] as const) {
+      from.on('data', (chunk) => connection.isDead || to.write(chunk)).on('error', () => undefined);
+    }
+    server.on('close', () => connection.isDead || client.end());
+    client.on('close', () => {
+      this.connections.delete(connection);
+      server.destroy();
+    });
+  }
+}

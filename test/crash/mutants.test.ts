@@ -1,0 +1,34 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import type { AppName } from '../support/index.js';
+import { Cluster } from './cluster.js';
+import { faultNamed } from './faults.js';
+import { ordeal } from './ordeal.js';
+import { Traffic } from './traffic.js';
+
+async function lostBy(app: AppName, original: string, replacement: string, faultName: string) {
+  const cluster = await Cluster.start(['ingest', 'worker', 'admin']);
+  onTestFinished(() => cluster.destroy());
+  await cluster.mutate(app, original, replacement);
+  const traffic = await Traffic.create(cluster.gateway.client, [cluster.gateway.ingest.url]);
+  onTestFinished(() => traffic.close());
+  // Redis stays away, so that the job that waits in ingest cannot stand in for the sweeper.
+  const fault = faultNamed(faultName);
+  return (
+    await ordeal(cluster, traffic, [fault.part === 'redis' ? { ...fault, heal: undefined } : fault], 3000)
+  ).lost;
+}
+
+describe('the crash suite catches a build', () => {
+  it('that acknowledges before the commit', async () => {
+    const commit = 'const result = await this.writer.submit(';
+    const hasty =
+      'const result = { kind: "stored" }; ((write) => this.writer.submit(write).catch(() => {}))(';
+    expect(await lostBy('ingest', commit, hasty, 'PostgreSQL is read-only')).toBeGreaterThan(0);
+  });
+
+  it('that has no sweeper', async () => {
+    expect(
+      await lostBy('worker', 'await this.states.findDue()', '[]', 'Redis is killed, and comes back empty'),
+    ).toBeGreaterThan(0);
+  });
+});

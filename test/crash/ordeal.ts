@@ -1,0 +1,70 @@
+import { until } from '../support/index.js';
+import type { Cluster } from './cluster.js';
+import { type Fault, PARTS } from './faults.js';
+import { audit, STEADY_ENDPOINTS, type Traffic } from './traffic.js';
+
+/** Requests sent, answered or not, before a fault strikes and while it lasts. */
+const REQUESTS_PER_PHASE = 40;
+
+/** Puts a loaded cluster through some faults at once, heals them, and reports on all that was sent meanwhile. */
+export async function ordeal(cluster: Cluster, traffic: Traffic, faults: Fault[], patienceMs = 90_000) {
+  const inOrder = faults.toSorted((one, other) => PARTS.indexOf(one.part) - PARTS.indexOf(other.part));
+  const first = traffic.ledger.length;
+  const sentSince = (index: number) => traffic.ledger.slice(index);
+  // A wait that runs out is not an error here: the audit then says what is missing.
+  const patiently = (what: string, check: () => unknown) =>
+    until(what, check, patienceMs).catch(() => undefined);
+
+  const flowResumes = async () => {
+    const from = traffic.ledger.length;
+    const flows = (name: string) =>
+      sentSince(from).some(({ endpoint, arrivals }) => endpoint === name && arrivals.length > 0);
+    await patiently('deliveries to flow', () => STEADY_ENDPOINTS.every(flows));
+  };
+
+  // No worker holds this destination yet, so it needs the queue or the sweeper.
+  const cold = `cold-${first}`;
+  await until('admin to answer', () => cluster.gateway.client.gateway.info());
+  await traffic.addEndpoint(cold);
+  traffic.start();
+  await flowResumes();
+  const worker = await cluster.busiestWorker();
+  await until('some load', () => sentSince(first).length >= REQUESTS_PER_PHASE);
+
+  for (const fault of inOrder) await fault.strike(cluster, worker);
+  const [struckAtMs, struck] = [Date.now(), traffic.ledger.length];
+  const coldEvent = await traffic.send(cold);
+  if (faults.every(({ part }) => part === 'redis'))
+    await patiently('the cold destination', () => coldEvent.arrivals.length > 0);
+  await until(
+    'load on the fault',
+    () =>
+      sentSince(struck).length >= REQUESTS_PER_PHASE ||
+      sentSince(struck).some(({ status }) => status === 503),
+  );
+  const answeredDuring = sentSince(struck).filter(({ status }) => status);
+
+  for (const fault of inOrder.toReversed()) await fault.heal?.(cluster, worker);
+  await flowResumes();
+  const flowAfterMs = Date.now() - struckAtMs;
+
+  await traffic.stop();
+  const countOf = async (condition: string) =>
+    (await cluster.sql(`SELECT count(*)::int FROM deliveries WHERE ${condition}`))[0].count;
+  await patiently('the backlog to empty', async () => (await countOf(`status = 'pending'`)) === 0);
+  await patiently('every app to be ready', async () => {
+    const answers = await Promise.all(cluster.gateway.apps.map(({ url }) => fetch(`${url}/readyz`)));
+    return answers.every(({ ok }) => ok);
+  });
+
+  return {
+    ...audit(sentSince(first)),
+    undelivered: await countOf(`status <> 'delivered'`),
+    diedByThemselves: cluster.diedByThemselves,
+    acknowledged: sentSince(first).filter(({ id }) => id).length,
+    statusesDuring: [...new Set(answeredDuring.map(({ status }) => status))],
+    slowestAnswerMs: Math.max(...sentSince(first).map(({ answerMs }) => answerMs ?? 0)),
+    coldAfterMs: (coldEvent.arrivals[0]?.atMs ?? NaN) - struckAtMs,
+    flowAfterMs,
+  };
+}

@@ -1,0 +1,150 @@
+import { hash, randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { AdminClient } from '@webhook-it/client';
+import type { NewDestination } from '@webhook-it/contracts';
+import { type Received, Receiver } from '../support/index.js';
+
+export interface Sent {
+  endpoint: string;
+  bodyHash: string;
+  sentAtMs: number;
+  /** Set by a 200. */
+  id?: string;
+  status?: number;
+  answerMs?: number;
+  /** The requests for it that the receiver accepted. */
+  arrivals: { id: string; attempt: string; bodyHash: string; atMs: number; position: number }[];
+}
+
+/** `flaky` refuses every first attempt, so that there are always retries waiting. */
+const POLICIES: Record<string, Partial<NewDestination>> = {
+  plain: {},
+  flaky: {},
+  ordered: { ordered: true },
+};
+export const STEADY_ENDPOINTS = Object.keys(POLICIES);
+
+/** Long enough that a fault always finds attempts in flight. */
+const RECEIVER_TAKES_MS = 15;
+
+/** Steady load, with a ledger of all that was sent, acknowledged and received. No request is ever sent twice. */
+export class Traffic {
+  readonly ledger: Sent[] = [];
+  private receiver!: Receiver;
+  private senders: Promise<void>[] = [];
+  private isFlowing = false;
+  private arrivalCount = 0;
+
+  private constructor(
+    private readonly client: AdminClient,
+    private readonly ingestUrls: string[],
+  ) {}
+
+  static async create(client: AdminClient, ingestUrls: string[]) {
+    const traffic = new Traffic(client, ingestUrls);
+    traffic.receiver = await Receiver.start((request) => traffic.receive(request));
+    for (const [name, policy] of Object.entries(POLICIES)) await traffic.addEndpoint(name, policy);
+    return traffic;
+  }
+
+  async addEndpoint(name: string, policy: Partial<NewDestination> = {}) {
+    await this.client.destinations.create({
+      name,
+      url: this.receiver.url,
+      retrySchedule: Array(50).fill(0.3),
+      ...policy,
+    });
+    await this.client.endpoints.create({ endpointPrefix: name, resourcePath: name });
+  }
+
+  start() {
+    this.isFlowing = true;
+    // One sender for `ordered`: only requests that wait for each other have an order.
+    const pausesMs: [string, number][] = [
+      ['plain', 20],
+      ['plain', 20],
+      ['plain', 20],
+      ['flaky', 60],
+      ['ordered', 100],
+    ];
+    this.senders = pausesMs.map(async ([endpoint, pauseMs]) => {
+      for (; this.isFlowing; await sleep(pauseMs)) await this.send(endpoint);
+    });
+  }
+
+  async stop() {
+    this.isFlowing = false;
+    await Promise.all(this.senders);
+  }
+
+  async close() {
+    await this.stop();
+    await this.receiver.close();
+  }
+
+  async send(endpoint: string) {
+    const body = randomBytes(1 + ((this.ledger.length * 7919) % 12_000));
+    const sent: Sent = { endpoint, bodyHash: hash('sha256', body), sentAtMs: Date.now(), arrivals: [] };
+    const number = this.ledger.push(sent) - 1;
+    try {
+      const answer = await fetch(
+        `${this.ingestUrls[number % this.ingestUrls.length]}/w/${endpoint}/${number}`,
+        { method: 'POST', body },
+      );
+      sent.id = (await answer.json()).id;
+      sent.status = answer.status;
+      sent.answerMs = Date.now() - sent.sentAtMs;
+    } catch {
+      // That ingest is down: the event was not acknowledged, and nothing is promised for it.
+    }
+    return sent;
+  }
+
+  private async receive({ url, headers, body, atMs }: Received) {
+    this.receiver.requests.length = 0;
+    const sent = this.ledger[Number(url.slice(1))]!;
+    const attempt = headers['x-mp-attempt']!;
+    const accepts = sent.endpoint !== 'flaky' || attempt !== '1';
+    if (accepts)
+      sent.arrivals.push({
+        id: headers['x-mp-event-id']!,
+        attempt,
+        bodyHash: hash('sha256', body),
+        atMs,
+        position: this.arrivalCount++,
+      });
+    await sleep(RECEIVER_TAKES_MS);
+    return accepts ? 200 : 500;
+  }
+}
+
+/** What a ledger shows to have gone wrong. Every count but `repeated` must always be zero. */
+export function audit(ledger: Sent[]) {
+  const count = (isWrong: (sent: Sent) => unknown) => ledger.filter(isWrong).length;
+  const firstArrivals = ledger.flatMap(({ endpoint, id, arrivals }) =>
+    endpoint === 'ordered' && id ? arrivals.slice(0, 1) : [],
+  );
+  return {
+    lost: count(({ id, arrivals }) => id && arrivals.length === 0),
+    altered: count(({ bodyHash, arrivals }) => arrivals.some((arrival) => arrival.bodyHash !== bodyHash)),
+    underAnotherId: count(({ id, arrivals }) =>
+      arrivals.some((arrival) => arrival.id !== (id ?? arrivals[0]!.id)),
+    ),
+    outOfOrder: firstArrivals.filter(
+      ({ position }, index) => position < (firstArrivals[index - 1]?.position ?? 0),
+    ).length,
+    // An attempt that was in flight is made again under its own number. A later number means that a recorded success was sent again.
+    repeatedAfterRecord: count(({ arrivals }) =>
+      arrivals.some(({ attempt }) => attempt !== arrivals[0]!.attempt),
+    ),
+    repeated: count(({ arrivals }) => arrivals.length > 1),
+  };
+}
+
+export const NOTHING_WRONG = {
+  lost: 0,
+  altered: 0,
+  underAnotherId: 0,
+  outOfOrder: 0,
+  repeatedAfterRecord: 0,
+};
