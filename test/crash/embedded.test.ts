@@ -1,7 +1,7 @@
 import { AdminClient } from '@webhook-it/client';
 import { expect, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, freePort, until } from '../support/index.js';
-import { Laptop, stillRunning } from '../support/laptop.js';
+import { killAll, Laptop, stillRunning } from '../support/laptop.js';
 import { audit, NOTHING_WRONG, Traffic } from './traffic.js';
 
 it('loses nothing when every process of the embedded gateway is killed under load', async () => {
@@ -17,13 +17,7 @@ it('loses nothing when every process of the embedded gateway is killed under loa
   traffic.start();
   await until('some load', () => acknowledged() > 100);
   const processes = [{ pid: gateway.child.pid! }, ...gateway.descendants()];
-  for (const { pid } of processes) {
-    try {
-      process.kill(pid, 'SIGKILL');
-    } catch {
-      // A database connection that has closed since the list was made.
-    }
-  }
+  killAll(processes);
   await until('them to end', () => stillRunning(processes).length === 0);
 
   const before = acknowledged();

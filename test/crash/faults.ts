@@ -1,4 +1,5 @@
-import { type AppProcess, descendantsOf, until } from '../support/index.js';
+import { type AppProcess, until } from '../support/index.js';
+import { descendantsOf, killAll } from '../support/laptop.js';
 import type { Cluster } from './cluster.js';
 
 /** A mix has at most one fault for each part. They strike in this order, and heal in reverse. */
@@ -108,7 +109,7 @@ export const FAULTS: Fault[] = [
     async strike({ postgres }) {
       // Stopped first, so that it starts no process after the list is made.
       postgres.process!.kill('SIGSTOP');
-      for (const { pid } of descendantsOf(postgres.process!.pid!)) process.kill(pid, 'SIGKILL');
+      killAll(descendantsOf(postgres.process!.pid!));
       await postgres.stop('SIGKILL');
     },
     heal: ({ postgres }) => postgres.start(),

@@ -67,6 +67,17 @@ export function descendantsOf(pid: number, all = processTable()): ReturnType<typ
     .flatMap((child) => [child, ...descendantsOf(child.pid, all)]);
 }
 
+/** A process that has ended since the list was made is passed over. */
+export function killAll(processes: { pid: number }[]) {
+  for (const { pid } of processes) {
+    try {
+      process.kill(pid, 'SIGKILL');
+    } catch (error) {
+      if (error.code !== 'ESRCH') throw error;
+    }
+  }
+}
+
 export const stillRunning = (processes: { pid: number }[]) =>
   processTable().filter(({ pid }) => processes.some((entry) => entry.pid === pid));
 
