@@ -17,7 +17,7 @@ export function postgresProgram(name: string) {
     ...process.env.PATH!.split(':'),
     ...versions.map((version) => join(debian, version, 'bin')),
   ];
-  const folder = folders.find((candidate) => existsSync(join(candidate, 'initdb')));
+  const folder = folders.find((candidate) => existsSync(join(candidate, name)));
   return join(folder ?? execFileSync('pg_config', ['--bindir'], { encoding: 'utf8' }).trim(), name);
 }
 
