@@ -16,51 +16,60 @@ export class AdminClient {
   }
 
   readonly gateway = {
-    info: () => this.get<Api.GatewayInfo>('/internal/info'),
-    statistics: (range?: Api.StatisticsRange) => this.get<Api.Statistics>('/internal/statistics', { range }),
-    apply: (request: Api.ApplyRequest) => this.post<Api.ApplyPlan>('/internal/apply', request),
-    providers: () => this.get<Api.Page<Api.ProviderPreset>>('/providers', { limit: 1000 }),
+    info: (): Promise<Api.GatewayInfo> => this.get('/internal/info'),
+    statistics: (range?: Api.StatisticsRange): Promise<Api.Statistics> =>
+      this.get('/internal/statistics', { range }),
+    apply: (request: Api.ApplyRequest): Promise<Api.ApplyPlan> => this.post('/internal/apply', request),
+    providers: (): Promise<Api.Page<Api.ProviderPreset>> => this.get('/providers', { limit: 1000 }),
   };
 
   readonly session = {
-    open: (proof: { key: string } | { ticket: string }) => this.post<Api.Caller>('/internal/session', proof),
-    close: () => this.delete('/internal/session'),
+    open: (proof: { key: string } | { ticket: string }): Promise<Api.Caller> =>
+      this.post('/internal/session', proof),
+    close: (): Promise<void> => this.delete('/internal/session'),
     /** A ticket opens one session, once, within a minute. */
-    createTicket: () => this.post<{ ticket: string }>('/internal/session/tickets'),
+    createTicket: (): Promise<{ ticket: string }> => this.post('/internal/session/tickets'),
   };
 
   readonly endpoints = {
-    list: () => this.get<Record<string, Api.ExpandedEndpoint>>('/endpoints', { expand: true }),
-    get: (path: string) => this.get<Api.ExpandedEndpoint>(`/endpoints/${segments(path)}`, { expand: true }),
-    create: (endpoint: Api.EndpointInput) => this.post<Api.SavedEndpoint>('/endpoints', endpoint),
-    update: (path: string, patch: Api.EndpointInput) =>
-      this.put<Api.SavedEndpoint>(`/endpoints/${segments(path)}`, patch),
-    remove: (path: string) => this.delete(`/endpoints/${segments(path)}`),
+    list: (): Promise<Record<string, Api.ExpandedEndpoint>> => this.get('/endpoints', { expand: true }),
+    get: (path: string): Promise<Api.ExpandedEndpoint> =>
+      this.get(`/endpoints/${segments(path)}`, { expand: true }),
+    create: (endpoint: Api.EndpointInput): Promise<Api.SavedEndpoint> => this.post('/endpoints', endpoint),
+    update: (path: string, patch: Api.EndpointInput): Promise<Api.SavedEndpoint> =>
+      this.put(`/endpoints/${segments(path)}`, patch),
+    remove: (path: string): Promise<void> => this.delete(`/endpoints/${segments(path)}`),
   };
 
   readonly destinations = {
-    list: (paging?: Paging) => this.get<Api.Page<Api.Destination>>('/destinations', paging),
-    get: (name: string) => this.get<Api.Destination>(`/destinations/${one(name)}`),
-    create: (destination: Api.NewDestination) => this.post<Api.Destination>('/destinations', destination),
-    update: (name: string, patch: Api.DestinationPatch) =>
-      this.put<Api.Destination>(`/destinations/${one(name)}`, patch),
-    remove: (name: string) => this.delete(`/destinations/${one(name)}`),
-    secret: (name: string) => this.get<Api.Secret>(`/destinations/${one(name)}/secret`),
-    rotateSecret: (name: string) => this.post<Api.Secret>(`/destinations/${one(name)}/rotate-secret`),
-    test: (name: string) => this.post<Api.Accepted>(`/destinations/${one(name)}/test`),
+    list: (paging?: Paging): Promise<Api.Page<Api.Destination>> => this.get('/destinations', paging),
+    get: (name: string): Promise<Api.Destination> => this.get(`/destinations/${one(name)}`),
+    create: (destination: Api.NewDestination): Promise<Api.Destination> =>
+      this.post('/destinations', destination),
+    update: (name: string, patch: Api.DestinationPatch): Promise<Api.Destination> =>
+      this.put(`/destinations/${one(name)}`, patch),
+    remove: (name: string): Promise<void> => this.delete(`/destinations/${one(name)}`),
+    secret: (name: string): Promise<Api.Secret> => this.get(`/destinations/${one(name)}/secret`),
+    rotateSecret: (name: string): Promise<Api.Secret> =>
+      this.post(`/destinations/${one(name)}/rotate-secret`),
+    test: (name: string): Promise<Api.Accepted> => this.post(`/destinations/${one(name)}/test`),
   };
 
   readonly events = {
-    list: (query?: Partial<Api.EventQuery>) => this.get<Api.EventPage>('/events', query),
-    get: (id: string) => this.get<Api.EventDetail>(`/events/${one(id)}`),
-    body: async (id: string) =>
+    list: (query?: Partial<Api.EventQuery>): Promise<Api.EventPage> => this.get('/events', query),
+    get: (id: string): Promise<Api.EventDetail> => this.get(`/events/${one(id)}`),
+    body: async (id: string): Promise<Uint8Array<ArrayBuffer>> =>
       new Uint8Array(
         await this.send<ArrayBuffer>({ url: `/events/${one(id)}/body`, responseType: 'arraybuffer' }),
       ),
-    erase: (id: string) => this.delete(`/events/${one(id)}`),
-    replay: (id: string, to?: string) => this.post<Api.Replayed>(`/events/${one(id)}/replay`, { to }),
+    erase: (id: string): Promise<void> => this.delete(`/events/${one(id)}`),
+    replay: (id: string, to?: string): Promise<Api.Replayed> =>
+      this.post(`/events/${one(id)}/replay`, { to }),
     /** Resolves once connected. Ends when the gateway closes the stream; throws when it breaks or `signal` aborts. */
-    follow: async (filter: Pick<Api.EventFilter, 'endpoint'>, signal: AbortSignal) =>
+    follow: async (
+      filter: Pick<Api.EventFilter, 'endpoint'>,
+      signal: AbortSignal,
+    ): Promise<AsyncGenerator<Api.LiveUpdate>> =>
       readLiveUpdates(
         await this.send({
           url: '/internal/live',
@@ -74,47 +83,47 @@ export class AdminClient {
   };
 
   readonly deliveries = {
-    replay: (id: string) => this.post<Api.Replayed>(`/deliveries/${one(id)}/replay`),
-    cancel: (id: string) => this.post<void>(`/deliveries/${one(id)}/cancel`),
+    replay: (id: string): Promise<Api.Replayed> => this.post(`/deliveries/${one(id)}/replay`),
+    cancel: (id: string): Promise<void> => this.post(`/deliveries/${one(id)}/cancel`),
   };
 
   readonly replays = {
-    count: (filter: Api.EventFilter) =>
-      this.post<{ matched: number }>('/replays', { ...filter, dryRun: true }),
-    start: (filter: Api.EventFilter) => this.post<Api.Replay>('/replays', filter),
-    get: (id: string) => this.get<Api.Replay>(`/replays/${one(id)}`),
-    stop: (id: string) => this.delete(`/replays/${one(id)}`),
+    count: (filter: Api.EventFilter): Promise<{ matched: number }> =>
+      this.post('/replays', { ...filter, dryRun: true }),
+    start: (filter: Api.EventFilter): Promise<Api.Replay> => this.post('/replays', filter),
+    get: (id: string): Promise<Api.Replay> => this.get(`/replays/${one(id)}`),
+    stop: (id: string): Promise<void> => this.delete(`/replays/${one(id)}`),
   };
 
   readonly keys = {
-    list: (paging?: Paging) => this.get<Api.Page<Api.ApiKey>>('/api-keys', paging),
-    create: (key: Api.NewApiKey) => this.post<Api.CreatedApiKey>('/api-keys', key),
-    revoke: (id: string) => this.delete(`/api-keys/${one(id)}`),
+    list: (paging?: Paging): Promise<Api.Page<Api.ApiKey>> => this.get('/api-keys', paging),
+    create: (key: Api.NewApiKey): Promise<Api.CreatedApiKey> => this.post('/api-keys', key),
+    revoke: (id: string): Promise<void> => this.delete(`/api-keys/${one(id)}`),
   };
 
   readonly accounts = {
-    list: (paging?: Paging) => this.get<Api.Page<Api.Account>>('/accounts', paging),
-    create: (name: string) => this.post<Api.Account>('/accounts', { name }),
-    remove: (name: string) => this.delete(`/accounts/${one(name)}`),
-    webhook: (name: string) => this.get<Api.Webhook>(`/accounts/${one(name)}/webhook`),
-    updateWebhook: (name: string, patch: Api.WebhookPatch) =>
-      this.put<Api.Webhook>(`/accounts/${one(name)}/webhook`, patch),
+    list: (paging?: Paging): Promise<Api.Page<Api.Account>> => this.get('/accounts', paging),
+    create: (name: string): Promise<Api.Account> => this.post('/accounts', { name }),
+    remove: (name: string): Promise<void> => this.delete(`/accounts/${one(name)}`),
+    webhook: (name: string): Promise<Api.Webhook> => this.get(`/accounts/${one(name)}/webhook`),
+    updateWebhook: (name: string, patch: Api.WebhookPatch): Promise<Api.Webhook> =>
+      this.put(`/accounts/${one(name)}/webhook`, patch),
   };
 
   /** The key's own account. These stay under the prefix that a proxy publishes to subscribers. */
   readonly webhook = {
-    get: () => this.get<Api.Webhook>('/api/external/v1/webhook'),
-    update: (patch: Api.WebhookPatch) => this.put<Api.Webhook>('/api/external/v1/webhook', patch),
-    deliveries: (paging?: Paging) =>
-      this.get<Api.Page<Api.WebhookDelivery>>('/api/external/v1/webhook/deliveries', paging),
-    replay: (id: string) =>
-      this.post<{ id: string }>(`/api/external/v1/webhook/deliveries/${one(id)}/replay`),
-    test: () => this.post<Api.Accepted>('/api/external/v1/webhook/test'),
+    get: (): Promise<Api.Webhook> => this.get('/api/external/v1/webhook'),
+    update: (patch: Api.WebhookPatch): Promise<Api.Webhook> => this.put('/api/external/v1/webhook', patch),
+    deliveries: (paging?: Paging): Promise<Api.Page<Api.WebhookDelivery>> =>
+      this.get('/api/external/v1/webhook/deliveries', paging),
+    replay: (id: string): Promise<{ id: string }> =>
+      this.post(`/api/external/v1/webhook/deliveries/${one(id)}/replay`),
+    test: (): Promise<Api.Accepted> => this.post('/api/external/v1/webhook/test'),
   };
 
   readonly listeners = {
-    list: (paging?: Paging) => this.get<Api.Page<Api.Listener>>('/listeners', paging),
-    remove: (name: string) => this.delete(`/listeners/${one(name)}`),
+    list: (paging?: Paging): Promise<Api.Page<Api.Listener>> => this.get('/listeners', paging),
+    remove: (name: string): Promise<void> => this.delete(`/listeners/${one(name)}`),
   };
 
   private get<Answer>(url: string, params?: object): Promise<Answer> {
