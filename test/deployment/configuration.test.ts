@@ -1,0 +1,73 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { readServices } from './support/compose-file.js';
+import { run } from './support/programs.js';
+
+const services = await readServices();
+const { ingest, worker, admin, postgres, redis, prometheus, grafana } = services;
+
+describe('docker-compose.yml', () => {
+  it('publishes ingest to the world, and nothing else beyond loopback', () => {
+    const published = Object.entries(services).flatMap(([name, { ports = [] }]) =>
+      ports.map(({ host_ip = '*', published }) => `${name} ${host_ip}:${published}`),
+    );
+    expect(published.sort()).toEqual([
+      'admin 127.0.0.1:4506',
+      'grafana 127.0.0.1:4508',
+      'ingest *:4505',
+      'prometheus 127.0.0.1:9090',
+    ]);
+  });
+
+  it('has no default password or key', () => {
+    const secrets = Object.values(services)
+      .flatMap(({ environment = {} }) => Object.entries(environment))
+      .filter(([name]) => /(PASSWORD|KEY|DATABASE_URL|REDIS_URL)$/.test(name));
+    expect(new Set(secrets.map(([, value]) => value))).toEqual(new Set(['']));
+  });
+
+  it("keeps the gateway's secrets from Prometheus and Grafana", () => {
+    const volumes = [...prometheus.volumes, ...grafana.volumes].map(({ source }) => source);
+    expect(volumes).not.toContain('secrets');
+  });
+
+  it('pins every image, and checks and restarts every server', () => {
+    for (const server of [ingest, worker, admin, postgres, redis, prometheus, grafana]) {
+      expect(server).toMatchObject({
+        image: expect.stringMatching(/:v?\d+\.\d+/),
+        restart: 'unless-stopped',
+        healthcheck: { test: expect.any(Array) },
+      });
+    }
+  });
+
+  it('has workers that scale, outlast an attempt, and reach the host and other projects', () => {
+    expect(worker.ports ?? worker.container_name).toBeUndefined();
+    expect(worker).toMatchObject({
+      stop_grace_period: '1m0s',
+      extra_hosts: ['host.docker.internal=host-gateway'],
+      networks: { shared: null },
+      environment: { WI_LOOPBACK_TARGETS: 'listeners', WI_RETENTION_DAYS: '30' },
+    });
+  });
+
+  it('lists in .env.example exactly the variables that it reads', () => {
+    const names = (path: string, pattern: RegExp) => new Set(readFileSync(path, 'utf8').match(pattern));
+    expect(names('.env.example', /(?<=^#)\w+(?==)/gm)).toEqual(names('docker-compose.yml', /(?<=\$\{)\w+/g));
+  });
+});
+
+it('has alerts that fire on trouble and on nothing else', async () => {
+  expect(await run(['promtool', 'test', 'rules', 'infra/prometheus/alerts.test.yml'])).toContain('SUCCESS');
+});
+
+it('tests and explains every alert', () => {
+  const alerts = readFileSync('infra/prometheus/alerts.yml', 'utf8').match(/(?<=- alert: )\w+/g)!;
+  for (const path of ['infra/prometheus/alerts.test.yml', 'docs/operations.md']) {
+    expect(alerts.filter((alert) => !readFileSync(path, 'utf8').includes(alert))).toEqual([]);
+  }
+});
+
+it('has a workflow that actionlint accepts', async () => {
+  expect(await run(['actionlint', '.github/workflows/ci.yml'])).toBe('');
+});
