@@ -4,7 +4,7 @@ WORKDIR /build
 COPY package.json package-lock.json ./
 COPY test/provider-sdks/package.json test/provider-sdks/
 RUN npm ci --workspaces=false --ignore-scripts
-COPY nx.json rolldown.config.js tsconfig.json tsconfig.base.json ./
+COPY .gitignore nx.json rolldown.config.js tsconfig.json tsconfig.base.json ./
 COPY libs libs
 COPY apps apps
 RUN npm run build

@@ -2,6 +2,7 @@
 //   docker compose exec admin node container/smoke-test.js
 import assert from 'node:assert/strict';
 import { createHmac, randomBytes } from 'node:crypto';
+import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -12,7 +13,7 @@ import { parseArgs } from 'node:util';
 const { values: options } = parseArgs({
   options: {
     ingest: { type: 'string', default: 'http://webhook-it-ingest:4505' },
-    // The name by which the worker reaches this process. Docker resolves a container's host name.
+    // Where the worker can reach this process.
     host: { type: 'string', default: hostname() },
   },
 });
@@ -29,10 +30,12 @@ async function call(url, request) {
 const admin = (method, path, body) =>
   call(WI_URL + path, { method, headers: { 'x-api-key': adminKey }, body: JSON.stringify(body) });
 
-const receiver = createServer().listen(0, options.host);
+// By address: a container has one on each of its networks, and its name may stand for either.
+const { address } = await lookup(options.host, { family: 4 });
+const receiver = createServer().listen(0, address);
 await once(receiver, 'listening');
 const name = `smoke-test-${randomBytes(4).toString('hex')}`;
-const url = `http://${options.host}:${receiver.address().port}/hooks`;
+const url = `http://${address}:${receiver.address().port}/hooks`;
 const { secret } = await admin('POST', '/destinations', { name, url });
 await admin('POST', '/endpoints', { endpointPrefix: name, resourcePath: name });
 

@@ -31,7 +31,7 @@ beforeAll(async () => {
   stages = await buildImage(context, dockerfile, join(folder, 'image'));
 }, INSTALL_TIMEOUT_MS);
 
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+afterAll(() => rmSync(folder, { recursive: true, force: true }), INSTALL_TIMEOUT_MS);
 
 function expectNoDevelopmentPackages(nodeModules: string) {
   const installed = readdirSync(nodeModules);
@@ -215,25 +215,24 @@ describe('the package', () => {
     },
   );
 
-  it('installs into a project from the tarball of npm pack', { timeout: INSTALL_TIMEOUT_MS }, async () => {
-    const project = join(folder, 'project');
-    mkdirSync(project);
-    writeFileSync(join(project, 'package.json'), '{}');
-    await run(['npm', 'pack', '--pack-destination', project], { cwd: clone });
-    await run(['npm', 'install', './webhook-it-0.1.0.tgz'], { cwd: project });
-
-    const nodeModules = join(project, 'node_modules');
-    expectNoDevelopmentPackages(nodeModules);
-    await expectMainJob(project, join(nodeModules, '.bin'), join(nodeModules, 'webhook-it'));
-  });
-
-  it('installs globally from a git URL', { timeout: INSTALL_TIMEOUT_MS }, async () => {
+  it('installs globally from the tarball of npm pack', { timeout: INSTALL_TIMEOUT_MS }, async () => {
     const prefix = join(folder, 'global');
-    const install = ['npm', 'install', '--global', '--install-links', '--prefix', prefix];
-    await run([...install, `git+file://${clone}`], { cwd: folder });
+    await run(['npm', 'pack', '--pack-destination', folder], { cwd: clone });
+    await run(['npm', 'install', '--global', '--prefix', prefix, './webhook-it-0.1.0.tgz'], { cwd: folder });
 
     const installed = join(prefix, 'lib/node_modules/webhook-it');
     expectNoDevelopmentPackages(join(installed, 'node_modules'));
     await expectMainJob(prefix, join(prefix, 'bin'), installed);
+  });
+
+  it('installs into a project from a git URL', { timeout: INSTALL_TIMEOUT_MS }, async () => {
+    const project = join(folder, 'project');
+    mkdirSync(project);
+    writeFileSync(join(project, 'package.json'), '{}');
+    await run(['npm', 'install', `git+file://${clone}`], { cwd: project });
+
+    const nodeModules = join(project, 'node_modules');
+    expectNoDevelopmentPackages(nodeModules);
+    await expectMainJob(project, join(nodeModules, '.bin'), join(nodeModules, 'webhook-it'));
   });
 });
