@@ -225,7 +225,9 @@ describe("an endpoint's provider", () => {
 
     expect(await patch({ name: 'nobody' })).toContain("unknown provider 'nobody'");
     expect(await patch({ colour: 1 })).toBe('provider.colour: unknown field');
-    expect(await patch({ name: 'github' })).toEqual({ name: 'github', hasSecret: false });
+    expect(await patch({ name: 'github' })).toEqual({ name: 'github', hasSecret: true });
+    expect((await gateway.post('signed', '{}')).status).toBe(401);
+    expect(await patch({ secret: null })).toEqual({ name: 'github', hasSecret: false });
     expect(await patch(null)).toBeUndefined();
   });
 

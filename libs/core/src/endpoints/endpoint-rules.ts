@@ -13,7 +13,7 @@ import {
 } from '@webhook-it/contracts';
 import { z } from 'zod';
 import { mergePatch, omit } from '../patching/index.js';
-import { providerConfigProblem } from '../providers/index.js';
+import { providerConfigProblem, withOptionsOf } from '../providers/index.js';
 import type { EndpointFields } from './endpoint.store.js';
 
 // The messages in this file are those of the endpoint manager that this API stands in for, to the letter.
@@ -141,8 +141,8 @@ function nextProvider(
 ): ProviderConfig | null {
   if (!input.provider) return input.provider === null ? null : current;
 
-  // One provider's secret and options mean nothing to another.
-  const base: JsonObject = current && (input.provider.name ?? current.name) === current.name ? current : {};
+  // The secret stays under a new name too: dropping it would let unsigned requests in.
+  const base = current ? withOptionsOf(input.provider.name ?? current.name, current) : {};
   const patch = omit(input.provider, method === 'PUT' ? PROVIDER_READ_ONLY : []);
   const masked = Object.keys(patch).filter((option) => patch[option] === MASK);
   const unset = masked.find((option) => !Object.hasOwn(base, option));

@@ -1,4 +1,10 @@
-import { providerPresetSchema, type ProviderConfig, type ShownProvider } from '@webhook-it/contracts';
+import {
+  type JsonObject,
+  providerPresetSchema,
+  type ProviderConfig,
+  type ShownProvider,
+} from '@webhook-it/contracts';
+import { omit } from '../patching/index.js';
 import { findPreset, PRESETS } from './catalogue.js';
 import { schemeOf, type Preset } from './preset.js';
 
@@ -47,6 +53,15 @@ function abilityProblem(preset: Preset, config: ProviderConfig): string | undefi
     return `provider.dedupe is not possible for ${preset.name}, which sends no reliable delivery id`;
   }
   return undefined;
+}
+
+/** `config` without the options that the preset of this name does not take. */
+export function withOptionsOf(name: string, config: ProviderConfig): JsonObject {
+  const taken = findPreset(name)?.options;
+  return omit(
+    config,
+    PRESET_OPTIONS.filter((option) => !taken?.[option]),
+  );
 }
 
 /** A provider as the API shows it: whether each secret is set, never its value. */

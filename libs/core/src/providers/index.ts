@@ -1,5 +1,5 @@
 export { listPresets, suggestProvider } from './catalogue.js';
-export { providerConfigProblem, showProvider } from './config.js';
+export { providerConfigProblem, showProvider, withOptionsOf } from './config.js';
 export { bodyRevealsSecret, credentialHeadersOf, maskBodySecrets, maskQuerySecrets } from './credentials.js';
 export { inspect } from './inspect.js';
 export { resign } from './resign.js';
