@@ -14,10 +14,15 @@ it.each([
   'X-Mine',
 ])('masks %s', (name) => expect(isCredentialHeader(name, ['x-mine'])).toBe(true));
 
-it.each(['Content-Type', 'Idempotency-Key', 'Stripe-Signature', 'X-Author', 'X-Monkey', 'X-Public-Key-Id'])(
-  'shows %s',
-  (name) => expect(isCredentialHeader(name, [])).toBe(false),
-);
+it.each([
+  'Content-Type',
+  'Idempotency-Key',
+  'X-Event-Key',
+  'Stripe-Signature',
+  'X-Author',
+  'X-Monkey',
+  'X-Public-Key-Id',
+])('shows %s', (name) => expect(isCredentialHeader(name, [])).toBe(false));
 
 it('masks a token that is repeated without its scheme, and leaves short values alone', () => {
   const masked = maskEchoes(Buffer.from('{"token":"s3cr3t-$&","n":1}'), ['Bearer s3cr3t-$&', '1']);

@@ -2,7 +2,7 @@ import { MASK } from '@webhook-it/contracts';
 
 const CREDENTIAL_WORD =
   /(^|[-_])(auth|authorization|authentication|cookie2?|credentials?|jwt|passphrase|password|secret|session|(access|api|auth)?(key|token))($|[-_])/;
-const HARMLESS = /idempotency|public|key-?id|sec-websocket|signature|hmac/;
+const HARMLESS = /idempotency|event-key|public|key-?id|sec-websocket|signature|hmac/;
 
 /** Anything shorter turns up in ordinary text by chance. */
 const MIN_ECHO_LENGTH = 5;
