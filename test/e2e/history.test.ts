@@ -46,6 +46,8 @@ describe('an event', () => {
       size: 3,
       attemptCount: 2,
     });
+    const untyped = await gateway.client.events.list({ type: 'webhook.received' });
+    expect(untyped.data).toMatchObject([{ id: event.id }]);
     expect(event.headers.slice(1, 5)).toEqual([
       ['Authorization', MASK],
       ['Cookie', MASK],

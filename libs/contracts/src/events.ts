@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import { pageOf, pageQuerySchema, textSchema, timeSchema } from './common.js';
 
+/** The type of a received event that no provider names. */
+export const RECEIVED_TYPE = 'webhook.received';
+
 export const eventStatusSchema = z.enum(['pending', 'delivered', 'failed', 'stored', 'rejected']);
 export type EventStatus = z.infer<typeof eventStatusSchema>;
 

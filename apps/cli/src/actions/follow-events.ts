@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type AdminClient, ApiError } from '@webhook-it/client';
-import type { EventFilter, EventSummary } from '@webhook-it/contracts';
+import { type EventFilter, type EventSummary, RECEIVED_TYPE } from '@webhook-it/contracts';
 import { withGateway } from '../connection.js';
 import { interruption } from '../interruption.js';
 import { formatEventLine } from '../output/events.js';
@@ -71,7 +71,7 @@ class Feed {
       events.filter(
         (event) =>
           (!status || event.status === status) &&
-          (!type || event.type === type) &&
+          (!type || (event.type ?? RECEIVED_TYPE) === type) &&
           (!account || event.account === account || event.account === '*') &&
           event.receivedAt >= since,
       ),

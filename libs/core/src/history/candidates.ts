@@ -1,4 +1,4 @@
-import type { DeliveryStatus, EventStatus } from '@webhook-it/contracts';
+import { type DeliveryStatus, type EventStatus, RECEIVED_TYPE } from '@webhook-it/contracts';
 import type { Sql } from '../database/index.js';
 import { inRange } from './conditions.js';
 import type { Criteria, IdRange } from './criteria.js';
@@ -53,7 +53,8 @@ function sourcesFor({ endpoint, type, account, recipientIds, status }: Criteria)
   const sources: Source[] = [];
   if (status) sources.push(BY_STATUS[status]);
   if (endpoint) sources.push([ofEvents('endpoint', endpoint)]);
-  if (type) sources.push([ofEvents('type', type)]);
+  // Events that nobody gave a type are in no index of types.
+  if (type && type !== RECEIVED_TYPE) sources.push([ofEvents('type', type)]);
   if (recipientIds) sources.push(recipientIds.map(ofRecipient));
   if (account) sources.push([ofEvents('account', account.name), ...account.destinationIds.map(ofRecipient)]);
   return sources.length > 0 ? sources : [[{ table: 'events' }]];

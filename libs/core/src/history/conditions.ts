@@ -1,4 +1,4 @@
-import { EVERY_ACCOUNT } from '@webhook-it/contracts';
+import { EVERY_ACCOUNT, RECEIVED_TYPE } from '@webhook-it/contracts';
 import type { Criteria, IdRange } from './criteria.js';
 import { allOf, type Parameters } from './statement.js';
 
@@ -34,7 +34,7 @@ export function eventMatches(criteria: Criteria, parameters: Parameters): string
 
   return allOf([
     endpoint && `event.endpoint = ${parameters.add(endpoint, 'text')}`,
-    type && `event.type = ${parameters.add(type, 'text')}`,
+    type && `coalesce(event.type, '${RECEIVED_TYPE}') = ${parameters.add(type, 'text')}`,
     account &&
       `(event.account = ${parameters.add(account.name, 'text')}
         OR event.account = '${EVERY_ACCOUNT}' AND ${owedTo(account.destinationIds)})`,
