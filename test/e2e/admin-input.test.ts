@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { errorEnvelopeSchema, newDestinationSchema } from '@webhook-it/contracts';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -96,6 +97,26 @@ it.each(REFUSALS.map(([route, body, message]) => ({ route, body, message })))(
     expect(envelope).toMatchObject({ status: 400, message: expect.stringContaining(message) });
     expect(envelope.message).not.toContain('MARK');
     expect(await version()).toEqual(before);
+  },
+);
+
+it.each([
+  { target: `/events?q=${'x'.repeat(17_000)}`, status: 431, message: 'must be at most 16384 bytes' },
+  { target: '/events?q=é', status: 400, message: 'percent-encode other characters' },
+  { target: '/events?q=two words', status: 400, message: 'not valid HTTP' },
+])(
+  'says "$message" in the usual shape to a request that cannot be parsed',
+  async ({ target, status, message }) => {
+    const { hostname, port } = new URL(gateway.admin.url);
+    const socket = connect(Number(port), hostname);
+    socket.write(`GET ${target} HTTP/1.1\r\nHost: ${hostname}\r\n\r\n`);
+
+    const [head, body] = (await text(socket)).split('\r\n\r\n');
+    expect(head).toContain(`HTTP/1.1 ${status} `);
+    expect(errorEnvelopeSchema.parse(JSON.parse(body!))).toMatchObject({
+      status,
+      message: expect.stringContaining(message),
+    });
   },
 );
 
