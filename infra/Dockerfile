@@ -17,7 +17,8 @@ COPY test/provider-sdks/package.json test/provider-sdks/
 RUN npm ci --workspaces=false --omit=dev --omit=optional --ignore-scripts
 
 FROM node:24.11.1-bookworm-slim
-ENV NODE_ENV=production WI_HOST=0.0.0.0
+# Name lookups get half of these threads, and a dead name server holds one for seconds.
+ENV NODE_ENV=production WI_HOST=0.0.0.0 UV_THREADPOOL_SIZE=64
 WORKDIR /app
 COPY --from=dependencies /app/node_modules node_modules
 COPY package.json webhook-it.schema.json LICENSE ./

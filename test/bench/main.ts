@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { PostgresServer, RedisServer, runSql } from '../support/index.js';
 import { runCeiling } from './ceiling.js';
+import { LATENCY_SCENARIOS } from './latency-scenarios.js';
 import { LONG_SCENARIOS } from './long-scenarios.js';
 import { medians, oneLine, rateChart, rateTable, type Result, spread } from './report.js';
 import { type Scenario, THROUGHPUT_SCENARIOS } from './throughput-scenarios.js';
@@ -33,7 +34,7 @@ async function playRole(role: string, settings) {
 }
 
 async function benchmark(names: string[]) {
-  const known = Object.keys({ ...THROUGHPUT_SCENARIOS, ...LONG_SCENARIOS });
+  const known = Object.keys({ ...THROUGHPUT_SCENARIOS, ...LATENCY_SCENARIOS, ...LONG_SCENARIOS });
   const unknown = names.find((name) => !known.includes(name));
   if (unknown) throw new Error(`no scenario '${unknown}'; there are ${known.join(', ')}`);
   if (names.includes('open') || names.includes('soak')) names.push('one');
@@ -58,7 +59,7 @@ async function benchmark(names: string[]) {
       `${cpus().length} × ${cpus()[0]!.model}, Node ${process.version}, PostgreSQL ${server_version}`,
     );
     for (let round = 0; round < Number(values.rounds); round++)
-      for (const each of chosen(THROUGHPUT_SCENARIOS)) await run(each);
+      for (const each of chosen({ ...THROUGHPUT_SCENARIOS, ...LATENCY_SCENARIOS })) await run(each);
     for (const each of chosen(LONG_SCENARIOS)) await run(each);
   } finally {
     await Promise.all([servers.postgres.destroy(), servers.redis.stop()]);

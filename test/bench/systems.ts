@@ -35,6 +35,7 @@ export interface System {
 
 export interface Product extends System {
   client: AdminClient;
+  adminUrl: string;
   sql?: Gateway['sql'];
 }
 
@@ -109,6 +110,7 @@ export async function startGateway(servers: Servers, env: Env = {}): Promise<Req
   return {
     url: gateway.ingest.url,
     client: gateway.client,
+    adminUrl: gateway.admin.url,
     sql: (text, values) => gateway.sql(text, values),
     pids: {
       ...Object.fromEntries(gateway.apps.map((app) => [app.name, app.process!.pid!])),
@@ -148,6 +150,7 @@ export async function startEmbedded(): Promise<Product> {
   return {
     url: ingestUrl,
     client: new AdminClient({ url: adminUrl, apiKey: ADMIN_KEY }),
+    adminUrl,
     pids: {},
     recorded: recordedBy(workerUrl),
     async stop() {

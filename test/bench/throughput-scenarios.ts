@@ -122,14 +122,4 @@ export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
   slow: plain('Receiver takes 100 ms', { count: 20_000, delayMs: 100, maxConcurrency: 256 }),
   small: plain('200 B bodies', { bodies: payloads(200) }),
   large: plain('1 MB bodies', { count: 800, bodies: payloads(1_000_000), connections: 32 }),
-  open: {
-    title: 'Open loop at a quarter of the top rate',
-    run: (context) =>
-      withGateway(context, async (gateway, sink) => {
-        await addRoutes(gateway, 1, { url: sink.url });
-        const load = { requests: webhooks(GITHUB), perSecond: context.topRate() / 4 };
-        await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 4) });
-        return (await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 10) })).figures;
-      }),
-  },
 };

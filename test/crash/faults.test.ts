@@ -9,38 +9,43 @@ const FAULTS_IN_MIXES = Number(process.env.CRASH_FAULTS ?? 4);
 const SEED = Number(process.env.TEST_SEED ?? 4505);
 /** Only the long run has the machine to itself, so only it holds recovery to the clock. */
 const IS_LONG_RUN = process.env.CRASH_FAULTS !== undefined;
+/** A mix spends most of its time waiting for a lease to end, so the long run spreads them over several clusters. */
+const LANES = IS_LONG_RUN ? 3 : 1;
 /** Two workers' worth of requests in flight and unrecorded, under this load. */
 const MOST_IN_FLIGHT = 100;
 
-let cluster: Cluster;
-let traffic: Traffic;
+type Lane = { cluster: Cluster; traffic: Traffic };
+const lanes: Lane[] = [];
 const reports: Record<string, object> = {};
 
-beforeAll(async () => {
-  cluster = await Cluster.start();
-  traffic = await Traffic.create(
-    cluster.gateway.client,
-    cluster.gateway.all('ingest').map(({ url }) => url),
-  );
-});
+async function addLane() {
+  const cluster = await Cluster.start();
+  const ingestUrls = cluster.gateway.all('ingest').map(({ url }) => url);
+  lanes.push({ cluster, traffic: await Traffic.create(cluster.gateway.client, ingestUrls) });
+}
+
+beforeAll(addLane);
 
 afterAll(async () => {
   if (IS_LONG_RUN) {
+    const ledgers = lanes.map(({ traffic }) => traffic.ledger);
     console.table(reports);
-    console.log({ acknowledged: traffic.ledger.filter(({ id }) => id).length, ...audit(traffic.ledger) });
+    console.table(
+      ledgers.map((ledger) => ({ acknowledged: ledger.filter(({ id }) => id).length, ...audit(ledger) })),
+    );
   }
-  await traffic.close();
-  await cluster.destroy();
+  await Promise.all(lanes.flatMap(({ cluster, traffic }) => [traffic.close(), cluster.destroy()]));
 });
 
-async function expectSurvival(title: string, faults: Fault[]) {
+async function expectSurvival(title: string, faults: Fault[], { cluster, traffic } = lanes[0]!) {
   const report = await ordeal(cluster, traffic, faults);
   const { acknowledged, repeated, slowestAnswerMs, coldAfterMs, flowAfterMs } = report;
   reports[title] = { acknowledged, repeated, slowestAnswerMs, coldAfterMs, flowAfterMs };
 
-  expect(report).toMatchObject({ ...NOTHING_WRONG, undelivered: 0, diedByThemselves: [] });
-  expect(acknowledged).toBeGreaterThan(0);
-  expect(repeated).toBeLessThanOrEqual(faults.some(({ mayRepeat }) => mayRepeat) ? MOST_IN_FLIGHT : 0);
+  const names = faults.map(({ name }) => name).join(' + ');
+  expect(report, names).toMatchObject({ ...NOTHING_WRONG, undelivered: 0, diedByThemselves: [] });
+  expect(acknowledged, names).toBeGreaterThan(0);
+  expect(repeated, names).toBeLessThanOrEqual(faults.some(({ mayRepeat }) => mayRepeat) ? MOST_IN_FLIGHT : 0);
   return report;
 }
 
@@ -49,33 +54,41 @@ function seededMixes() {
     fc.option(fc.constantFrom(...FAULTS.filter((fault) => fault.part === part))),
   );
   const anyMix = fc.noBias(fc.tuple(...oneOrNone)).map((mix) => mix.filter((fault) => fault !== null));
-  let total = 0;
-  return fc
-    .sample(
-      anyMix.filter((mix) => mix.length > 1),
-      { seed: SEED, numRuns: FAULTS_IN_MIXES },
-    )
-    .filter((mix) => (total += mix.length) - mix.length < FAULTS_IN_MIXES);
+  const mixes: Fault[][] = [];
+  for (const mix of fc.sample(anyMix, { seed: SEED, numRuns: 2 * FAULTS_IN_MIXES })) {
+    if (mix.length > 1 && mixes.flat().length < FAULTS_IN_MIXES) mixes.push(mix);
+  }
+  return mixes;
 }
 
 describe('nothing acknowledged is lost or altered when', { timeout: 300_000 }, () => {
   it.each(FAULTS.map((fault) => [fault.name, fault] as const))('%s', async (name, fault) => {
     const { statusesDuring, slowestAnswerMs, coldAfterMs, flowAfterMs } = await expectSurvival(name, [fault]);
-    expect(statusesDuring).toEqual(
-      fault.stopsWrites ? [503] : fault.part === 'redis' ? [200] : expect.any(Array),
-    );
+    // When connections are only cut, a request may or may not be using one.
+    const expected = fault.stopsWrites ? [503] : fault.part === 'postgres' ? [200, 503] : [200];
+    expect(expected).toEqual(expect.arrayContaining(statusesDuring));
     if (!IS_LONG_RUN) return;
     expect(slowestAnswerMs).toBeLessThan(3000);
     expect(flowAfterMs).toBeLessThan(30_000);
     expect(fault.part === 'redis' ? coldAfterMs : 0).toBeLessThan(5000);
   });
 
-  const titled = seededMixes().map(
-    (mix, index) => [index + 1, mix.map(({ name }) => name).join(' + '), mix] as const,
+  it(
+    `${FAULTS_IN_MIXES} faults or more come in mixes of seed ${SEED}`,
+    { timeout: FAULTS_IN_MIXES * 60_000 },
+    async () => {
+      while (lanes.length < LANES) await addLane();
+      const mixes = seededMixes().entries();
+      const takeTurns = async (lane: Lane) => {
+        for (const [index, mix] of mixes)
+          await expectSurvival(`mix ${index + 1}, of ${mix.length}`, mix, lane);
+      };
+      await Promise.all(lanes.map(takeTurns));
+    },
   );
-  it.each(titled)('mix %d: %s', (number, _, mix) => expectSurvival(`mix ${number} of ${mix.length}`, mix));
 
   it('Redis is gone for good', async () => {
+    const { cluster } = lanes[0]!;
     await cluster.redis.stop();
     await expectSurvival('Redis is gone for good', [
       { name: 'a restart', part: 'redis', strike: () => cluster.restart(cluster.gateway.apps) },

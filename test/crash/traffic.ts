@@ -68,7 +68,10 @@ export class Traffic {
       ['ordered', 100],
     ];
     this.senders = pausesMs.map(async ([endpoint, pauseMs]) => {
-      for (; this.isFlowing; await sleep(pauseMs)) await this.send(endpoint);
+      while (this.isFlowing) {
+        await this.send(endpoint);
+        await sleep(pauseMs);
+      }
     });
   }
 

@@ -132,6 +132,16 @@ describe.concurrent('connections', () => {
       expect((await deliveryOnce('delivered', await send())).attempts).toHaveLength(1);
   });
 
+  it('record one that the receiver drops after working on the request, and do not send it again', async () => {
+    const { send, receiver } = await gateway.route({ retrySchedule: [] });
+    await deliveryOnce('delivered', await send());
+    receiver.respond = (_, { socket }) => void setTimeout(() => socket!.destroy(), 1200);
+    expect((await deliveryOnce('failed', await send())).attempts[0]!.error).toMatch(
+      /^connection closed before an answer/,
+    );
+    expect(receiver.requests).toHaveLength(2);
+  });
+
   it('trust a self-signed certificate only for the destination that says so', async () => {
     const request =
       'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=dev -addext subjectAltName=IP:127.0.0.1';
@@ -205,6 +215,21 @@ describe.concurrent('retries', () => {
     await send();
     for (const id of ids.slice(1)) await deliveryOnce('delivered', id);
     expect((await gateway.client.events.get(ids[0]!)).status).toBe('pending');
+  });
+
+  it('are not used up by a receiver that fails and recovers over and over', async () => {
+    const { send } = await gateway.route({
+      retrySchedule: Array(6).fill(3600),
+      respond: ({ body }) => (body.toString() === 'bad' ? 500 : 200),
+    });
+    const ids: string[] = [];
+    for (let round = 1; round <= 5; round++) {
+      ids.push(await send('bad'), await send('bad'));
+      for (const id of ids.slice(-2)) await afterAttempts(1, id);
+      await deliveryOnce('delivered', await send());
+      await afterAttempts(2, ids.at(-1)!);
+    }
+    expect((await afterAttempts(4, ids[0]!)).attempts).toHaveLength(4);
   });
 
   it('of one bad event keep their schedule while others succeed', async () => {

@@ -42,3 +42,6 @@ export function sqlStateOf(error: unknown): string | undefined {
   const { code, severity } = (error ?? {}) as { code?: string; severity?: string };
   return severity === undefined ? undefined : code;
 }
+
+/** PostgreSQL refuses NUL and half of a surrogate pair, and with them the whole batch that they are in. */
+export const storableText = (text: string): string => text.replace(/[\0\p{Surrogate}]/gu, '\uFFFD');

@@ -1,8 +1,11 @@
 import type { Prepared } from '../database/index.js';
 
-const PENDING = `
-  SELECT id, event_id, retry_at, attempt_count, released_early, created_at
-  FROM deliveries WHERE destination_id = wanted.id AND status = 'pending'`;
+const ALL_PENDING = `
+  SELECT id, event_id, retry_at, attempt_count, released_early, created_at FROM deliveries WHERE status = 'pending'`;
+const PENDING = `${ALL_PENDING} AND destination_id = wanted.id`;
+// A range of one, because with an equality the planner would be free to walk the primary key instead.
+const OLDEST_RETRY = `${ALL_PENDING} AND retry_at IS NOT NULL AND destination_id BETWEEN wanted.id AND wanted.id
+  ORDER BY destination_id, id LIMIT 1`;
 const NOT_IN_HAND = 'id NOT IN (SELECT unnest($2::bigint[]))';
 
 // One statement serves all of a worker's destinations: with a thousand of them, each has only an event or two.
@@ -24,7 +27,7 @@ export const CLAIM: Prepared = {
         SELECT * FROM (
           (${PENDING} AND retry_at IS NULL ORDER BY retry_at, id LIMIT 1)
           UNION ALL
-          (${PENDING} AND retry_at IS NOT NULL ORDER BY retry_at, id OFFSET 0)
+          (${OLDEST_RETRY})
           ORDER BY id LIMIT 1
         ) AS oldest WHERE wanted.ordered AND (retry_at IS NULL OR retry_at <= now()) AND ${NOT_IN_HAND}
         LIMIT wanted.count

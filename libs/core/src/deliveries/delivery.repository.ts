@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '../database/index.js';
+import { Database, sqlStateOf, storableText } from '../database/index.js';
 import { decodeHeaders } from '../messages/index.js';
 import type { Outcome, SendableEvent } from '../sending/index.js';
 import { CLAIM, RECORD } from './delivery-statements.js';
@@ -47,6 +47,7 @@ type ClaimedRow = Omit<DueDelivery, 'event'> &
   Omit<SendableEvent, 'id' | 'headers' | 'body'> & { eventId: string; headers: Buffer };
 
 const BULK_ROWS = 5000;
+const DEADLOCK = '40P01';
 
 @Injectable()
 export class DeliveryRepository {
@@ -100,9 +101,11 @@ export class DeliveryRepository {
       durationMs: Math.round(durationMs),
       responseStatus: outcome.status,
       responseBody: outcome.body?.toString('base64'),
-      error: outcome.error?.replace(/[\0\p{Surrogate}]/gu, '\uFFFD'),
+      error: outcome.error && storableText(outcome.error),
     }));
-    const [saved] = await this.database.rows<{ ids: number[] | null }>(RECORD, [JSON.stringify(rows)]);
+    const [saved] = await this.database.rows<{ ids: number[] | null }>(RECORD, [
+      JSON.stringify(rows.sort((one, other) => one.id - other.id)),
+    ]);
     const ids = new Set(saved!.ids);
     return attempts.map(({ deliveryId }) => ids.has(deliveryId));
   }
@@ -118,40 +121,37 @@ export class DeliveryRepository {
     return rows.map(({ count }) => count);
   }
 
-  /** Makes waiting retries due now, or as soon as their Retry-After allows. */
-  releaseEarly(recipientId: string): Promise<void> {
+  /** Makes waiting retries due now, or as soon as their Retry-After allows, except those released `atMostTimes` already. */
+  releaseEarly(recipientId: string, atMostTimes = Infinity): Promise<void> {
     return this.updatePending(
-      this.database,
-      `retry_at = greatest(now(), not_before), released_early = true`,
-      `retry_at > greatest(now(), not_before)`,
-      [recipientId],
+      'retry_at = greatest(now(), not_before), released_early = true, early_releases = early_releases + 1',
+      'retry_at > now() AND (not_before IS NULL OR not_before < retry_at) AND early_releases < $2::float8',
+      [recipientId, atMostTimes],
     );
   }
 
-  /** Ends all that is pending for a recipient, in batches. */
-  endPending(
-    recipientId: string,
-    status: 'cancelled' | 'failed',
-    reason: string,
-    sql: Sql = this.database,
-  ): Promise<void> {
-    return this.updatePending(sql, 'status = $2, reason = $3, retry_at = NULL', 'true', [
+  /** Ends all that is pending for a recipient. */
+  endPending(recipientId: string, status: 'cancelled' | 'failed', reason: string): Promise<void> {
+    return this.updatePending('status = $2, reason = $3, retry_at = NULL', 'true', [
       recipientId,
       status,
       reason,
     ]);
   }
 
-  private async updatePending(sql: Sql, change: string, condition: string, values: unknown[]): Promise<void> {
-    for (let updated = BULK_ROWS; updated === BULK_ROWS;) {
-      const rows = await sql.rows(
-        `UPDATE deliveries SET ${change} WHERE id = ANY (ARRAY(
-           SELECT id FROM deliveries WHERE destination_id = $1 AND status = 'pending' AND ${condition}
-           ORDER BY retry_at, id LIMIT ${BULK_ROWS} FOR UPDATE))
-         RETURNING id`,
-        values,
-      );
-      updated = rows.length;
+  /** In batches. One can deadlock with a worker that is recording the same deliveries, and then goes again. */
+  private async updatePending(change: string, condition: string, values: unknown[]): Promise<void> {
+    const batch = `
+      UPDATE deliveries SET ${change} WHERE id = ANY (ARRAY(
+        SELECT id FROM deliveries WHERE destination_id = $1 AND status = 'pending' AND ${condition}
+        ORDER BY retry_at, id LIMIT ${BULK_ROWS} FOR UPDATE))
+      RETURNING id`;
+    for (;;) {
+      try {
+        if ((await this.database.rows(batch, values)).length < BULK_ROWS) return;
+      } catch (error) {
+        if (sqlStateOf(error) !== DEADLOCK) throw error;
+      }
     }
   }
 }

@@ -28,6 +28,9 @@ export function commitTimeoutMs(bodyBytes: number): number {
   return 2500 + Math.floor(bodyBytes / 2 ** 20) * 500;
 }
 
+/** A delivery takes about as long to insert as this much body, so broadcasts do not pile up in one statement. */
+const BYTES_PER_DELIVERY = 2000;
+
 interface QueuedWrite extends EventWrite {
   giveUpAtMs: number;
 }
@@ -39,7 +42,10 @@ export class EventIntake {
     run: (writes) => this.insertStillWanted(writes),
     concurrency: 2,
     maxItems: 128,
-    weight: { of: ({ event }) => event.body.length, max: 4 * 1024 * 1024 },
+    weight: {
+      of: ({ event }) => event.body.length + event.recipients.length * BYTES_PER_DELIVERY,
+      max: 4 * 1024 * 1024,
+    },
   });
   private lastIdAtMs = 0;
   private idsThisMs = 0;

@@ -24,9 +24,10 @@ export class Courier {
   });
   // One at a time: on its way from the database a body takes several times its size.
   private readonly bodyLoader = new Batcher<string, Buffer | undefined>({
-    run: ([eventId]) => Promise.all([this.deliveries.bodyOf(eventId!)]),
+    run: (eventIds) => Promise.all(eventIds.map((id) => this.deliveries.bodyOf(id))),
     maxItems: 1,
   });
+  private readonly loads = new Map<string, Promise<Buffer | undefined>>();
 
   constructor(
     private readonly deliveries: DeliveryRepository,
@@ -36,8 +37,12 @@ export class Courier {
     private readonly options: GatewayOptions,
   ) {}
 
+  /** The recipients of a broadcast share one load. */
   loadBody(eventId: string): Promise<Buffer | undefined> {
-    return this.bodyLoader.submit(eventId);
+    const load =
+      this.loads.get(eventId) ?? this.bodyLoader.submit(eventId).finally(() => this.loads.delete(eventId));
+    this.loads.set(eventId, load);
+    return load;
   }
 
   async attempt(

@@ -12,7 +12,7 @@ export interface DrainServices {
   claimer: Claimer;
   courier: Courier;
   onHealthChange: (lease: Lease) => void;
-  onRecovery: (drain: Drain) => void;
+  onRecovery: (lease: Lease) => void;
 }
 
 export const TICK_MS = 500;
@@ -44,7 +44,7 @@ export class Drain {
     private readonly hand: Hand,
     private readonly services: DrainServices,
   ) {
-    this.pacer = new Pacer(lease.firstSendAtMs);
+    this.pacer = new Pacer(lease.firstSendAtMs, performance.now());
   }
 
   get isIdle(): boolean {
@@ -55,7 +55,12 @@ export class Drain {
   wake(): void {
     this.mayHaveMore = true;
     this.activeAtMs = performance.now();
-    this.pump();
+    if (this.destination) return this.pump();
+    // It may have been resumed or verified since this worker last looked. If the look fails, a tick comes anyway.
+    this.services.configuration.refresh().then(
+      () => this.pump(),
+      () => undefined,
+    );
   }
 
   tick(nowMs: number): void {
@@ -153,7 +158,7 @@ export class Drain {
         () => !!this.onSettled && !this.lease.isValidAt(performance.now()),
       );
 
-      if (hasRecovered(before, after)) this.services.onRecovery(this);
+      if (hasRecovered(before, after)) this.services.onRecovery(this.lease);
       const { next } = attempt;
       if (next.status === 'pending' && next.delayMs < MAX_TIMED_RETRY_MS) this.wakeIn(next.delayMs);
     }

@@ -3,12 +3,13 @@ import { Database } from '../database/index.js';
 import { DeliveryRepository, JOB_INTERVAL_MS } from '../deliveries/index.js';
 import { causeOf, Logger } from '../logging/index.js';
 import { Configuration } from '../routing/index.js';
-import { Repeater } from '../timing/index.js';
+import { Batcher, Repeater } from '../timing/index.js';
 import { BodyRoom } from './body-room.js';
 import { Claimer } from './claimer.js';
 import { Courier } from './courier.js';
 import { Drain, type DrainServices, TICK_MS } from './drain.js';
 import { Hand } from './hand.js';
+import { MAX_RELEASES_ON_RECOVERY } from './health.js';
 import { type Lease, Leases } from './lease.js';
 
 /** Longer than the gap between a destination's jobs, so that its events always find a holder or a job. */
@@ -28,6 +29,10 @@ export class Forwarder implements OnApplicationBootstrap {
   private readonly runs = new Map<string, Promise<void>>();
   private readonly holdings = new Map<string, Holding>();
   private readonly room = new BodyRoom();
+  private readonly recoveries = new Batcher<string>({
+    run: (ids) => this.releaseRetries(new Set(ids)),
+    concurrency: 2,
+  });
   private readonly services: DrainServices;
   private readonly chores: Repeater[];
   private isStopping = false;
@@ -47,7 +52,7 @@ export class Forwarder implements OnApplicationBootstrap {
       courier,
       // If this save fails, the next renewal carries the news.
       onHealthChange: (lease) => void leases.renew(lease).catch(() => undefined),
-      onRecovery: (drain) => void this.releaseRetries(drain),
+      onRecovery: (lease) => void this.recoveries.submit(lease.destinationId),
     };
     this.chores = [
       new Repeater(logger, { name: 'tend destinations', pauseMs: TICK_MS, run: async () => this.tick() }),
@@ -134,15 +139,17 @@ export class Forwarder implements OnApplicationBootstrap {
     if (this.holdings.size > 0) await this.configuration.refresh();
   }
 
-  private async releaseRetries(drain: Drain): Promise<void> {
-    try {
-      await this.deliveries.releaseEarly(drain.lease.destinationId);
-      drain.wake();
-    } catch (error) {
-      this.logger.warn(
-        { cause: causeOf(error) },
-        'could not release retries early; they keep their schedule',
-      );
+  private async releaseRetries(destinationIds: Set<string>): Promise<void> {
+    for (const id of destinationIds) {
+      try {
+        await this.deliveries.releaseEarly(id, MAX_RELEASES_ON_RECOVERY);
+        this.drainOf(id)?.wake();
+      } catch (error) {
+        this.logger.warn(
+          { cause: causeOf(error) },
+          'could not release retries early; they keep their schedule',
+        );
+      }
     }
   }
 }

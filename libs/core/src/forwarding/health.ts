@@ -1,3 +1,4 @@
+import { storableText } from '../database/index.js';
 import { isSuccess, type Outcome } from '../sending/index.js';
 
 export interface DestinationHealth {
@@ -10,6 +11,9 @@ export interface DestinationHealth {
 
 /** One failure among successes is one bad event, whose retries must keep to their schedule. */
 const RUN_OF_FAILURES = 2;
+
+/** A receiver that fails for one kind of event "recovers" again and again, which must not use up those events' schedules. */
+export const MAX_RELEASES_ON_RECOVERY = 3;
 
 export const HEALTHY: DestinationHealth = {
   failuresInARow: 0,
@@ -28,7 +32,7 @@ export function nextHealth(
   return {
     failuresInARow: Math.min(health.failuresInARow + Number(!releasedEarly), RUN_OF_FAILURES),
     isFailing: true,
-    lastError: outcome.error ?? `HTTP ${outcome.status}`,
+    lastError: storableText(outcome.error ?? `HTTP ${outcome.status}`),
     refusesConnections: outcome.refused ?? false,
   };
 }

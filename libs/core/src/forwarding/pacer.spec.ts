@@ -8,7 +8,7 @@ it('lets no second hold more than the rate allows, however unevenly it is asked'
       fc.integer({ min: 1, max: 200 }),
       fc.array(fc.integer({ min: 0, max: 60 }), { minLength: 200 }),
       (rate, gapsMs) => {
-        const pacer = new Pacer(0);
+        const pacer = new Pacer(0, 0);
         const sentAtMs: number[] = [];
         let nowMs = 0;
         for (const gapMs of gapsMs) {
@@ -22,7 +22,7 @@ it('lets no second hold more than the rate allows, however unevenly it is asked'
 });
 
 it('keeps up the rate when timers fire late', () => {
-  const pacer = new Pacer(0);
+  const pacer = new Pacer(0, 0);
   let sent = 0;
   for (let nowMs = 0; nowMs < 1000; nowMs += 7)
     for (; pacer.waitMs(1000, nowMs) === 0; sent++) pacer.take(1000, nowMs);
@@ -30,5 +30,9 @@ it('keeps up the rate when timers fire late', () => {
 });
 
 it("waits for the slot that the destination's last holder left", () => {
-  expect(new Pacer(5000).waitMs(0.1, 1000)).toBe(4000);
+  expect(new Pacer(5000, 1000).waitMs(0.1, 1000)).toBe(4000);
+});
+
+it('follows a raised rate at once, whatever slot it inherited', () => {
+  expect(new Pacer(90_000, 1000).waitMs(100, 1000)).toBe(10);
 });

@@ -3,11 +3,12 @@ const CATCH_UP_MS = 20;
 
 /** Spaces requests evenly, so that a rate limit never lets a burst through. */
 export class Pacer {
-  private lastSlotAtMs = -Infinity;
+  private lastSlotAtMs?: number;
 
+  /** @param inheritedSlotAtMs When the destination's last holder would have sent next. */
   constructor(
-    /** Carried over from the destination's last holder. */
-    private firstSlotAtMs: number,
+    private readonly inheritedSlotAtMs: number,
+    private readonly createdAtMs: number,
   ) {}
 
   waitMs(ratePerSecond: number | null, nowMs: number): number {
@@ -18,10 +19,12 @@ export class Pacer {
     if (ratePerSecond === null) return;
     const slotAtMs = this.nextSlotAtMs(ratePerSecond);
     this.lastSlotAtMs = nowMs - slotAtMs > CATCH_UP_MS ? nowMs : slotAtMs;
-    this.firstSlotAtMs = -Infinity;
   }
 
   private nextSlotAtMs(ratePerSecond: number): number {
-    return Math.max(this.firstSlotAtMs, this.lastSlotAtMs + 1000 / ratePerSecond);
+    const gapMs = 1000 / ratePerSecond;
+    // The rate may have been raised since the inherited slot was set.
+    if (this.lastSlotAtMs === undefined) return Math.min(this.inheritedSlotAtMs, this.createdAtMs + gapMs);
+    return this.lastSlotAtMs + gapMs;
   }
 }

@@ -52,16 +52,23 @@ export class ListenerService {
     const { id, cancelled } = await this.database.changeConfiguration(async (sql) => {
       const before = await this.listeners.find(name, sql);
       if (before && before.keyId !== caller.id && !before.keyIsRevoked)
-        throw new GatewayError('conflict', `the listener '${name}' belongs to another key; choose another --name`);
+        throw new GatewayError(
+          'conflict',
+          `the listener '${name}' belongs to another key; choose another --name`,
+        );
       if (resume && before?.connected && before.linkId !== linkId) throw takenOver(name);
 
       const id = await this.listeners.link(sql, request, caller.id, endpoints);
       const left = before?.endpoints.filter((path) => !endpoints.includes(path)) ?? [];
       const reason = 'the listener left this endpoint';
-      return { id, cancelled: left.length > 0 ? await this.listeners.cancelPendingOn(sql, id, left, reason) : 0 };
+      return {
+        id,
+        cancelled: left.length > 0 ? await this.listeners.cancelPendingOn(sql, id, left, reason) : 0,
+      };
     });
 
-    if (sinceMs !== undefined) await this.listeners.oweSince(id, endpoints, this.configuration.nowMs() - sinceMs);
+    if (sinceMs !== undefined)
+      await this.listeners.oweSince(id, endpoints, this.configuration.nowMs() - sinceMs);
     this.wake({ id, name });
     return { backlog: await this.listeners.backlog(id), cancelled };
   }
@@ -110,12 +117,13 @@ export class ListenerService {
   }
 
   private async drop(reason: string, choose: (sql: Sql) => Promise<StoredListener[]>): Promise<void> {
+    // Ahead of the lock: a long backlog would keep every change of configuration waiting.
+    for (const { id } of await choose(this.database))
+      await this.deliveries.endPending(id, 'cancelled', reason);
+
     const dropped = await this.database.changeConfiguration(async (sql) => {
       const listeners = await choose(sql);
-      for (const { id } of listeners) {
-        await this.listeners.delete(sql, id);
-        await this.deliveries.endPending(id, 'cancelled', reason, sql);
-      }
+      for (const { id } of listeners) await this.listeners.delete(sql, id);
       return listeners;
     });
     for (const listener of dropped) {

@@ -19,8 +19,10 @@ export function headerPairs(headers: RawHeaders): [name: string, value: string][
 /** `headers`, with those named in `replacements` giving way to them. */
 export function replaceHeaders(headers: RawHeaders, replacements: RawHeaders): string[] {
   const replaced = new Set(headerPairs(replacements).map(([name]) => name.toLowerCase()));
-  const kept = headerPairs(headers).filter(([name]) => !replaced.has(name.toLowerCase()));
-  return [...kept.flat(), ...replacements];
+  const kept: string[] = [];
+  for (const [name, value] of headerPairs(headers))
+    if (!replaced.has(name.toLowerCase())) kept.push(name, value);
+  return kept.concat(replacements);
 }
 
 // HTTP allows no line feed inside a name or a value, so it can separate them in storage.

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { headerValue, type Message } from '../messages/index.js';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -44,7 +45,8 @@ export class ProviderRequest {
 
   /** The value at a path into a JSON body. */
   value(...path: Path): unknown {
-    this.#parsed ??= { json: parseJson(this.body.toString()) };
+    // For ASCII the two encodings agree, and latin1 is a plain copy.
+    this.#parsed ??= { json: parseJson(this.body.toString(isAscii(this.body) ? 'latin1' : 'utf8')) };
     return valueAt(this.#parsed.json, path);
   }
 

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { EVERY_ACCOUNT, GatewayError } from '@webhook-it/contracts';
+import { EVERY_ACCOUNT, GatewayError, RECEIVED_TYPE } from '@webhook-it/contracts';
 import { type FilterableEvent, FilterSubject, matchesFilter, matchesGlob } from '../filters/index.js';
 import { GatewayOptions } from '../options/index.js';
-import { RECEIVED_TYPE } from '../sending/index.js';
 import type { ActiveDestination, Recipient } from './active-destination.js';
 import { type ActiveEndpoint, Configuration } from './configuration.js';
 

@@ -1,13 +1,10 @@
-import type { ProviderConfig } from '@webhook-it/contracts';
+import { type ProviderConfig, RECEIVED_TYPE } from '@webhook-it/contracts';
 import { receivedAtMsOf, showDeliveryId, showDestinationId, showEventId } from '../database/index.js';
 import { headerValue, type Message, type RawHeaders, replaceHeaders } from '../messages/index.js';
 import { inspect, resign } from '../providers/index.js';
 import type { SigningKey } from '../signing/index.js';
 import { forwardedHeaders } from './forwarded-headers.js';
 import { joinUrl, type Target } from './target.js';
-
-/** The type of a received event that no provider names. */
-export const RECEIVED_TYPE = 'webhook.received';
 
 export interface SendableEvent {
   id: string;

@@ -12,7 +12,8 @@ import { Subscription } from './subscription.js';
 // and a scan that was cheapest then would be kept while the tables grow by thousands of rows a second.
 const HOT_SESSION = `
   SET plan_cache_mode = force_generic_plan; SET jit = off; SET enable_seqscan = off; SET enable_bitmapscan = off;
-  SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_sort = off; SET enable_memoize = off`;
+  SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_sort = off; SET enable_memoize = off;
+  SET statement_timeout = '7s'`;
 
 /** A notification holds 8,000 bytes. */
 const IDS_PER_NOTIFICATION = 200;

@@ -16,10 +16,15 @@ const MEANINGS: Record<string, string> = {
   ERR_SSL_WRONG_VERSION_NUMBER: 'TLS failed: the port does not speak https',
 };
 
+/** undici drops a connection on which a "100 Continue" comes that it did not ask for. */
+export const isUnaskedContinue = ({ message }: Error): boolean => message === 'bad response';
+
 /** Words an attempt that got no answer for the person who has to fix it. */
 export function failureOf(error: Error, timeoutMs: number): Outcome {
   if (error instanceof DeadlinePassed)
     return { error: `timeout: no answer within ${timeoutMs / 1000} s`, refused: false };
+  if (isUnaskedContinue(error))
+    return { error: 'the receiver sent "100 Continue" unasked, which is not supported', refused: false };
 
   // A name with several addresses fails once for each.
   const codes = (error instanceof AggregateError ? error.errors : [error]).map((each) =>

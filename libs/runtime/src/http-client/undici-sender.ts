@@ -5,13 +5,18 @@ import type { Message } from '@webhook-it/core/messages';
 import { type Outcome, Sender, type SendOptions } from '@webhook-it/core/sending';
 import { Agent, buildConnector } from 'undici';
 import { Exchange } from './exchange.js';
-import { failureOf } from './failure.js';
+import { failureOf, isUnaskedContinue } from './failure.js';
 
 const PROBE_TIMEOUT_MS = 2000;
+/** A connection that closes later than this was alive, and its receiver has seen the request. */
+const STALE_WITHIN_MS = 1000;
 const CLOSED_BY_PEER = new Set(['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE']);
 
 export const systemResolver: Resolver = async (name) =>
   (await lookup(name, { all: true })).map(({ address }) => address);
+
+/** Just past the attempt's deadline, so that a connection nobody waits for frees its request; in few steps, so that agents are shared. */
+const connectTimeoutMs = ({ timeoutMs }: SendOptions): number => 2 ** Math.ceil(Math.log2(timeoutMs + 1000));
 
 /** The one HTTP client for receivers. Every connection passes the address guard. */
 export class UndiciSender extends Sender {
@@ -23,9 +28,12 @@ export class UndiciSender extends Sender {
   }
 
   async send(request: Message, options: SendOptions): Promise<Outcome> {
-    const deadlineMs = performance.now() + options.timeoutMs;
+    const startedAtMs = performance.now();
+    const deadlineMs = startedAtMs + options.timeoutMs;
     let result = await this.exchange(this.agentFor(options, true), request, options, deadlineMs);
-    if (result instanceof Error && this.errorsOnReusedSockets.has(result)) {
+    const wasStale =
+      result instanceof Error && this.errorsOnReusedSockets.has(result) && !isUnaskedContinue(result);
+    if (wasStale && performance.now() - startedAtMs < STALE_WITHIN_MS) {
       // The receiver closed an idle connection just as it was used again, which says nothing about the receiver.
       result = await this.exchange(this.agentFor(options, false), request, options, deadlineMs);
     }
@@ -81,7 +89,7 @@ export class UndiciSender extends Sender {
   /** Connections are shared only between destinations that trust the same certificates and may reach the same addresses. */
   private agentFor(options: SendOptions, keepAlive: boolean): Agent {
     const { owner, tls } = options;
-    const key = tls || !keepAlive ? JSON.stringify([owner, tls, keepAlive]) : owner;
+    const key = `${owner} ${keepAlive} ${connectTimeoutMs(options)} ${tls?.insecure} ${tls?.ca}`;
     let agent = this.agents.get(key);
     if (!agent) {
       agent = new Agent({
@@ -95,12 +103,13 @@ export class UndiciSender extends Sender {
     return agent;
   }
 
-  private connector({ owner, tls }: SendOptions): buildConnector.connector {
+  private connector(options: SendOptions): buildConnector.connector {
+    const { owner, tls } = options;
     const open = buildConnector({
       ...this.guardedLookup(owner),
       ca: tls?.ca,
       rejectUnauthorized: !tls?.insecure,
-      timeout: 30_000,
+      timeout: connectTimeoutMs(options),
     });
 
     return (target, callback) => {

@@ -25,7 +25,8 @@ export async function startApp(app: AppName, launch: AppLaunch): Promise<Service
   signal?.throwIfAborted();
   const lease = provisions.postgres?.socket.closed ? undefined : provisions.postgres?.socket;
   const child = fork(entryPoint(app), {
-    env: { ...provisions.variables, ...variables },
+    // Name lookups get half of these threads, and a dead name server holds one for seconds.
+    env: { UV_THREADPOOL_SIZE: '64', ...provisions.variables, ...variables },
     execArgv: [],
     detached,
     stdio: ['ignore', output, output, 'ipc', lease ?? 'ignore'],

@@ -56,7 +56,9 @@ export class Traffic1798156800001 implements MigrationInterface {
         not_before timestamptz,
         status delivery_status NOT NULL DEFAULT 'pending',
         attempt_count integer NOT NULL DEFAULT 0,
+        -- Its next attempt comes ahead of the schedule; and how many have.
         released_early boolean NOT NULL DEFAULT false,
+        early_releases integer NOT NULL DEFAULT 0,
         for_listener boolean NOT NULL DEFAULT false,
         -- Set on a failed or cancelled delivery once it is replayed, only to take it out of deliveries_status.
         superseded boolean NOT NULL DEFAULT false,
@@ -64,6 +66,8 @@ export class Traffic1798156800001 implements MigrationInterface {
         reason text
       ) WITH (autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 5000);
       CREATE INDEX deliveries_pending ON deliveries (destination_id, retry_at, id) WHERE status = 'pending';
+      CREATE INDEX deliveries_retrying ON deliveries (destination_id, id)
+        WHERE status = 'pending' AND retry_at IS NOT NULL;
       CREATE INDEX deliveries_event ON deliveries (event_id);
       CREATE INDEX deliveries_destination ON deliveries (destination_id, event_id);
       CREATE INDEX deliveries_status ON deliveries (status, event_id)

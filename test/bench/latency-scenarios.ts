@@ -1,0 +1,63 @@
+import { ADMIN_KEY, until } from '../support/index.js';
+import { Laptop } from '../support/laptop.js';
+import { drive } from './load.js';
+import { addRoutes, measure, settle } from './measure.js';
+import { webhooks } from './requests.js';
+import { GITHUB, type Scenario, withGateway } from './throughput-scenarios.js';
+
+const ACCOUNTS = 1000;
+
+/** Each runs once in every round, after the throughput scenarios. */
+export const LATENCY_SCENARIOS: Record<string, Scenario> = {
+  open: {
+    title: 'Open loop at a quarter of the top rate',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        await addRoutes(gateway, 1, { url: sink.url });
+        const load = { requests: webhooks(GITHUB), perSecond: context.topRate() / 4 };
+        await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 4) });
+        return (await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 10) })).figures;
+      }),
+  },
+
+  listen: {
+    title: 'Through wi listen, 50 a second',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        await addRoutes(gateway, 1, { url: sink.url, paused: true });
+        const laptop = new Laptop({ WI_URL: gateway.adminUrl, WI_API_KEY: ADMIN_KEY });
+        try {
+          await laptop.start(['listen', 'e0', '--to', sink.url]).line('listening');
+          return (
+            await drive(gateway.url, sink, { count: 200, perSecond: 50, requests: webhooks(GITHUB) })
+          ).ledger.latencies();
+        } finally {
+          await laptop.dispose();
+        }
+      }),
+  },
+
+  broadcast: {
+    title: 'One event for 1,000 accounts',
+    run: (context) =>
+      withGateway(context, async (gateway, sink) => {
+        for (let index = 0; index < ACCOUNTS; index++) {
+          const { name } = await gateway.client.accounts.create(`a${index}`);
+          await gateway.client.destinations.create({ name, account: name, url: sink.url });
+        }
+        // The very first, with nothing warm: ingest has yet to load the accounts, and no worker holds one.
+        const body = `{"type":"news","account":"*","data":${GITHUB[0]!.opening}}}`;
+        const startedAtMs = performance.now();
+        const answer = await fetch(`${gateway.url}/events`, {
+          method: 'POST',
+          headers: { 'x-api-key': ADMIN_KEY },
+          body,
+        });
+        const ackMs = performance.now() - startedAtMs;
+        if (!answer.ok) throw new Error(await answer.text());
+        await until('every account to have it', () => sink.requestCount === ACCOUNTS);
+        await settle(gateway, ACCOUNTS);
+        return { ackMs, allDeliveredMs: performance.now() - startedAtMs };
+      }),
+  },
+};
