@@ -28,7 +28,10 @@ export class LinkController {
 
   @Post('open')
   @HttpCode(200)
-  open(@CurrentCaller() caller: Caller, @Body({ schema: openLinkSchema }) link: OpenLink): Promise<OpenedLink> {
+  open(
+    @CurrentCaller() caller: Caller,
+    @Body({ schema: openLinkSchema }) link: OpenLink,
+  ): Promise<OpenedLink> {
     return this.listeners.open(caller, link);
   }
 

@@ -1,6 +1,14 @@
 import { Controller, Delete, Get, Param, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type Caller, type Listener, listenerSchema, type Page, pageOf, type PageQuery, pageQuerySchema } from '@webhook-it/contracts';
+import {
+  type Caller,
+  type Listener,
+  listenerSchema,
+  type Page,
+  pageOf,
+  type PageQuery,
+  pageQuerySchema,
+} from '@webhook-it/contracts';
 import { ListenerService } from '@webhook-it/core/listeners';
 import { Allow, CurrentCaller } from '@webhook-it/runtime/http';
 import { Operation } from '../http/index.js';
@@ -19,7 +27,11 @@ export class ListenersController {
 
   @Delete(':name')
   @Allow('developer')
-  @Operation('Remove a listener', { 204: null }, "Cancels its backlog. A developer may remove only that key's own.")
+  @Operation(
+    'Remove a listener',
+    { 204: null },
+    "Cancels its backlog. A developer may remove only that key's own.",
+  )
   remove(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<void> {
     return this.listeners.remove(caller, name);
   }

@@ -1,5 +1,11 @@
 import { Module } from '@nestjs/common';
-import { ListenerBell, ListenerRepository, ListenerService, Relay, RelayRepository } from '@webhook-it/core/listeners';
+import {
+  ListenerBell,
+  ListenerRepository,
+  ListenerService,
+  Relay,
+  RelayRepository,
+} from '@webhook-it/core/listeners';
 import { LinkController } from './link.controller.js';
 import { ListenersController } from './listeners.controller.js';
 

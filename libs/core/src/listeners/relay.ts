@@ -43,7 +43,8 @@ export class Relay {
   async poll(caller: Caller, poll: Poll, stopping: AbortSignal): Promise<Frame[]> {
     const deadlineMs = performance.now() + POLL_WAIT_MS;
     const listener = await this.links.linked(caller, poll);
-    if (this.configuration.nowMs() - listener.lastSeenAt.getTime() > 1000) await this.listeners.markSeen(listener.id);
+    if (this.configuration.nowMs() - listener.lastSeenAt.getTime() > 1000)
+      await this.listeners.markSeen(listener.id);
 
     while (!stopping.aborted && performance.now() < deadlineMs) {
       const frames = await this.bell.during(listener.id, stopping, async (rung) => {
@@ -68,7 +69,10 @@ export class Relay {
   async report(caller: Caller, report: Report): Promise<void> {
     const listener = await this.links.linked(caller, report);
     const ids = report.attempts.map(({ deliveryId }) => deliveryId);
-    const [endpoints] = await Promise.all([this.repository.endpointsOf(listener.id, ids), this.configuration.refresh()]);
+    const [endpoints] = await Promise.all([
+      this.repository.endpointsOf(listener.id, ids),
+      this.configuration.refresh(),
+    ]);
 
     const attempts = report.attempts.filter(({ deliveryId }) => endpoints.has(deliveryId));
     await this.deliveries.record(
@@ -84,9 +88,12 @@ export class Relay {
     const count = Math.min(MAX_IN_FLIGHT, ...policies.map((policy) => policy.maxConcurrency)) - inHand.length;
     if (count <= 0) return [];
 
-    const due = await this.deliveries.claim([{ recipientId: id, count, bytes: ANSWER_BYTES, ordered, inHand }]);
+    const due = await this.deliveries.claim([
+      { recipientId: id, count, bytes: ANSWER_BYTES, ordered, inHand },
+    ]);
     const [first] = due;
-    if (first?.body === null) return [{ ...first, body: (await this.deliveries.bodyOf(first.event.id)) ?? null }];
+    if (first?.body === null)
+      return [{ ...first, body: (await this.deliveries.bodyOf(first.event.id)) ?? null }];
     return due;
   }
 
@@ -102,7 +109,9 @@ export class Relay {
         if (delivery.body) frames.push(this.sign(delivery, delivery.body, resource, url));
         continue;
       }
-      const error = url ? `endpoint '${endpoint}' has no destination to sign for` : 'the listener left this endpoint';
+      const error = url
+        ? `endpoint '${endpoint}' has no destination to sign for`
+        : 'the listener left this endpoint';
       const attempt = { deliveryId: delivery.id, number: delivery.attemptCount + 1, agoMs: 0, durationMs: 0 };
       unsendable.push(this.finished({ ...attempt, outcome: { error, refused: false } }, endpoint, linkId));
     }
@@ -139,10 +148,19 @@ export class Relay {
 
   private finished(attempt: ReportedAttempt, endpoint: string, linkId: string): FinishedAttempt {
     const { deliveryId, number, agoMs, durationMs, outcome: reported } = attempt;
-    const outcome: Outcome = 'error' in reported ? reported : { ...reported, body: Buffer.from(reported.body, 'base64') };
+    const outcome: Outcome =
+      'error' in reported ? reported : { ...reported, body: Buffer.from(reported.body, 'base64') };
     const { retrySchedule } = this.resourceOf(endpoint)?.policy ?? DESTINATION_DEFAULTS;
     const next = nextStep({ number, outcome }, retrySchedule, { nowMs: Date.now(), random: Math.random() });
-    return { deliveryId, number, startedAtMs: performance.now() - agoMs, durationMs, outcome, next, token: linkId };
+    return {
+      deliveryId,
+      number,
+      startedAtMs: performance.now() - agoMs,
+      durationMs,
+      outcome,
+      next,
+      token: linkId,
+    };
   }
 
   /** The destination whose secret and policy the endpoint's listeners borrow. Never an account's. */

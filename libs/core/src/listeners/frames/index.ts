@@ -28,7 +28,9 @@ export function decodeFrames(bytes: Buffer): Frame[] {
     const bodyEnd = jsonEnd + bytes.readUInt32BE(start + 4);
     if (bodyEnd > bytes.length) throw new RangeError('a frame is incomplete');
 
-    const request = relayedRequestSchema.parse(JSON.parse(bytes.toString('utf8', start + LENGTHS_BYTES, jsonEnd)));
+    const request = relayedRequestSchema.parse(
+      JSON.parse(bytes.toString('utf8', start + LENGTHS_BYTES, jsonEnd)),
+    );
     frames.push({ request, body: bytes.subarray(jsonEnd, bodyEnd) });
     start = bodyEnd;
   }
