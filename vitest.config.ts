@@ -18,6 +18,8 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['{apps,libs}/**/*.spec.{ts,tsx}'],
+          // They test pure code, so the files can share the libraries that they load.
+          isolate: false,
           setupFiles: ['test/support/seed-properties.ts'],
           testTimeout: 30_000,
         },

@@ -13,6 +13,7 @@ const PROGRAMS = {
   python3: { apt: 'python3', brew: 'python' },
   curl: { apt: 'curl', brew: 'curl' },
   openssl: { apt: 'openssl', brew: 'openssl' },
+  ps: { apt: 'procps' },
   git: { apt: 'git', brew: 'git' },
   nginx: { apt: 'nginx', brew: 'nginx' },
   prometheus: { apt: 'prometheus', brew: 'prometheus' },

@@ -60,22 +60,20 @@ async function benchmark(names: string[]) {
     );
     for (let round = 0; round < Number(values.rounds); round++)
       for (const each of chosen({ ...THROUGHPUT_SCENARIOS, ...LATENCY_SCENARIOS })) await run(each);
+    report(results, topRate());
     for (const each of chosen(LONG_SCENARIOS)) await run(each);
   } finally {
     await Promise.all([servers.postgres.destroy(), servers.redis.stop()]);
   }
+}
 
-  const rates = chosen(THROUGHPUT_SCENARIOS).map(([name]) => results[name]!);
-  console.log(`\n${rateTable(rates, topRate())}\n`);
+function report(results: Record<string, Result>, topRate: number) {
+  const rates = Object.keys(THROUGHPUT_SCENARIOS).flatMap((name) => results[name] ?? []);
+  console.log(`\n${rateTable(rates, topRate)}\n`);
   for (const result of Object.values(results)) console.log(`${result.title}: ${oneLine(medians(result))}`);
-  if (values.chart) {
-    const isReference = (result: Result) => result === results.ceiling || result === results.usual;
-    writeFileSync(
-      values.chart,
-      rateChart(
-        CHARTED.flatMap((name) => results[name] ?? []),
-        isReference,
-      ),
-    );
-  }
+  if (!values.chart) return;
+
+  const isReference = (result: Result) => result === results.ceiling || result === results.usual;
+  const charted = CHARTED.flatMap((name) => results[name] ?? []);
+  writeFileSync(values.chart, rateChart(charted, isReference));
 }

@@ -29,7 +29,7 @@ export interface Scenario {
   run(context: Context): Promise<Figures>;
 }
 
-export const EVENTS = 50_000;
+export const EVENTS = 32_000;
 export const GITHUB = payloads();
 
 /** A quarter as many go first, unmeasured, so that the compiler and the connections are warm. */
@@ -54,15 +54,12 @@ export function withGateway(
   );
 }
 
-function plain(
-  title: string,
-  { count = EVENTS, bodies = GITHUB, routes = 1, delayMs = 0, maxConcurrency = 64, connections = 64 },
-): Scenario {
+function plain(title: string, { count = EVENTS, bodies = GITHUB, routes = 1, connections = 64 }): Scenario {
   const use = async (gateway: Product, sink: Sink) => {
-    await addRoutes(gateway, routes, { url: sink.url, maxConcurrency });
+    await addRoutes(gateway, routes, { url: sink.url });
     return warmThenMeasure(gateway, sink, count, () => webhooks(bodies, routes), connections);
   };
-  return { title, run: (context) => withGateway(context, use, { delayMs }) };
+  return { title, run: (context) => withGateway(context, use) };
 }
 
 function reference(
@@ -82,7 +79,7 @@ function reference(
 /** Each runs once in every round. */
 export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
   ceiling: reference('Bare proxy (the ceiling)', 2 * EVENTS, (_, target) => startCeiling(target)),
-  usual: reference('The usual build', 6000, startUsualBuild),
+  usual: reference('The usual build', 4000, startUsualBuild),
   one: plain('One destination', {}),
   thousand: plain('1,000 destinations', { routes: 1000 }),
   embedded: {
@@ -119,7 +116,19 @@ export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
         return warmThenMeasure(gateway, sink, EVENTS, (count) => signedWebhooks(GITHUB, count));
       }),
   },
-  slow: plain('Receiver takes 100 ms', { count: 20_000, delayMs: 100, maxConcurrency: 256 }),
+  slow: {
+    title: 'Receiver takes 100 ms',
+    run(context) {
+      const use = async (gateway: Product, sink: Sink) => {
+        await addRoutes(gateway, 1, { url: sink.url, maxConcurrency: 256 });
+        // Just over the 2,560 a second that the receiver allows: more would only take the worker's CPU to build a backlog.
+        const load = { requests: webhooks(GITHUB), perSecond: 2600 };
+        await measure(gateway, sink, { ...load, count: 8000 });
+        return (await measure(gateway, sink, { ...load, count: 24_000 })).figures;
+      };
+      return withGateway(context, use, { delayMs: 100 });
+    },
+  },
   small: plain('200 B bodies', { bodies: payloads(200) }),
-  large: plain('1 MB bodies', { count: 800, bodies: payloads(1_000_000), connections: 32 }),
+  large: plain('1 MB bodies', { count: 300, bodies: payloads(1_000_000), connections: 32 }),
 };

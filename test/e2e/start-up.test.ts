@@ -22,11 +22,20 @@ async function appWith(env: Env) {
   return app;
 }
 
+async function expectHealthy({ url }: AppProcess) {
+  expect((await fetch(`${url}/healthz`)).status).toBe(200);
+  expect((await fetch(`${url}/readyz`)).status).toBe(200);
+  expect((await fetch(`${url}/metrics`)).status).toBe(401);
+  const metrics = await fetch(`${url}/metrics`, { headers: { 'x-api-key': ADMIN_KEY } });
+  expect(await metrics.text()).toContain('wi_database_up 1');
+}
+
 it.each(['redis', 'postgres'] as const)(
   'delivers across a restart what came while the receiver was down (queue on %s)',
   async (queue) => {
     const gateway = await Gateway.start({ queue });
     onTestFinished(() => gateway.stop());
+    for (const app of gateway.apps) await expectHealthy(app);
     const { send, receiver, secret } = await gateway.route();
     await receiver.close();
     const ids = [await send('{"n":1}'), await send('{"n":2}')];
@@ -69,7 +78,7 @@ it('migrates once when four start together, though one is killed half-way', asyn
   expect(await victimStart).toBe('killed');
   await Promise.all(starts);
   expect(await runSql(url, 'SELECT name FROM migrations GROUP BY name HAVING count(*) > 1')).toEqual([]);
-  for (const app of survivors) expect((await fetch(`${app.url}/readyz`)).status).toBe(200);
+  for (const app of survivors) await expectHealthy(app);
 });
 
 it('stops with a clear message for a wrong secret key, and for a port in use', async () => {

@@ -14,14 +14,15 @@ import { buildRequest, type Outcome, Sender } from '../sending/index.js';
 import { Batcher } from '../timing/index.js';
 
 const RECORD_RETRY_MS = 250;
+/** Below the top rate, recording at once would spend a statement and a commit on every few attempts. */
+const RECORD_SPACING_MS = 15;
 
 /** Makes one attempt, and records it. */
 @Injectable()
 export class Courier {
-  private readonly recorder = new Batcher<RecordedAttempt, boolean>({
-    run: (attempts) => this.deliveries.record(attempts),
-    maxItems: 512,
-  });
+  private readonly recorder = this.createRecorder(RECORD_SPACING_MS);
+  // An ordered destination sends nothing until its last attempt is recorded.
+  private readonly promptRecorder = this.createRecorder(0);
   // One at a time: on its way from the database a body takes several times its size.
   private readonly bodyLoader = new Batcher<string, Buffer | undefined>({
     run: (eventIds) => Promise.all(eventIds.map((id) => this.deliveries.bodyOf(id))),
@@ -77,12 +78,17 @@ export class Courier {
 
   /** Keeps trying through an outage: an attempt that is not recorded would be made again. */
   async record(attempt: RecordedAttempt, shouldGiveUp: () => boolean): Promise<void> {
+    const recorder = attempt.destination.policy.ordered ? this.promptRecorder : this.recorder;
     for (;;) {
-      const counted = await this.recorder.submit(attempt).catch(() => undefined);
+      const counted = await recorder.submit(attempt).catch(() => undefined);
       if (counted) this.feed.publish(attempt);
       if (counted !== undefined || shouldGiveUp()) return;
       await sleep(RECORD_RETRY_MS);
     }
+  }
+
+  private createRecorder(spacingMs: number): Batcher<RecordedAttempt, boolean> {
+    return new Batcher({ run: (attempts) => this.deliveries.record(attempts), maxItems: 256, spacingMs });
   }
 
   private send(

@@ -3,6 +3,8 @@ export interface BatcherOptions<Item, Result> {
   run: (items: Item[]) => Promise<Result[] | void>;
   concurrency?: number;
   maxItems?: number;
+  /** Batches that are not full start at least this far apart. For work that nobody is waiting on. */
+  spacingMs?: number;
   /** A batch stops growing at `max`; a heavier item goes alone. */
   weight?: { of: (item: Item) => number; max: number };
 }
@@ -13,10 +15,11 @@ interface Waiting<Item, Result> {
   reject: (error: unknown) => void;
 }
 
-/** Items that arrive while a batch is under way share the next one. There is no timer: a lone item goes at once. */
+/** Items that arrive while a batch is under way share the next one. A lone item goes at once. */
 export class Batcher<Item, Result = void> {
   private readonly waiting: Waiting<Item, Result>[] = [];
   private running = 0;
+  private lastStartedAtMs = -Infinity;
 
   constructor(private readonly options: BatcherOptions<Item, Result>) {}
 
@@ -30,11 +33,15 @@ export class Batcher<Item, Result = void> {
   private startIfFree(): void {
     if (this.waiting.length === 0 || this.running >= (this.options.concurrency ?? 1)) return;
     this.running++;
-    // Lets the rest of this turn of the event loop join the batch.
-    setImmediate(() => void this.runNext());
+    const { spacingMs = 0, maxItems = Infinity } = this.options;
+    const waitMs = this.waiting.length < maxItems ? this.lastStartedAtMs + spacingMs - performance.now() : 0;
+    // Even with no wait, the rest of this turn of the event loop joins the batch.
+    if (waitMs > 0) setTimeout(() => void this.runNext(), waitMs);
+    else setImmediate(() => void this.runNext());
   }
 
   private async runNext(): Promise<void> {
+    this.lastStartedAtMs = performance.now();
     const batch = this.waiting.splice(0, this.nextBatchSize());
     this.startIfFree();
     try {

@@ -17,6 +17,7 @@ import {
   StartupError,
 } from '../settings/index.js';
 import { RuntimeModule } from './runtime.module.js';
+import { trimMemoryWhenIdle } from './trim-memory.js';
 
 export interface AppDefinition {
   name: AppName;
@@ -63,6 +64,7 @@ async function start(definition: AppDefinition): Promise<NestFastifyApplication>
   await configure?.(app);
 
   const url = await listen(app, name, settings);
+  trimMemoryWhenIdle();
   if (process.connected) process.send?.({ ready: true, url });
   else logger.info({}, `${name} is listening on ${url}`);
   return app;
