@@ -105,7 +105,8 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
         await addRoutes(gateway, 1, { url: sink.url });
         await measure(gateway, sink, { count: EVENTS / 4, requests });
 
-        const isolation = await using(Sink.start(Infinity), async ({ url }) => {
+        const isolation = await using(Sink.start(Infinity), async (hanging) => {
+          const { url } = hanging;
           await addRoutes(gateway, 1, { url, paused: true }, 'backlog');
           await seedBacklog(gateway, 'backlog0', MILLION);
           await addRoutes(
@@ -123,12 +124,9 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
             timeoutSeconds: 120,
             retrySchedule: [0],
           });
-          await until(
-            'all to hang',
-            async () =>
-              (await number(gateway, 'SELECT count(lease_token) FROM destination_states')) > HANGING,
-          );
+          await until('all to hang', () => hanging.requestCount > HANGING * 25);
 
+          await measure(gateway, sink, { count: 1000, perSecond: 500, requests });
           const { figures } = await measure(gateway, sink, { count: 10_000, perSecond: 500, requests });
           await gateway.client.destinations.update('backlog0', { paused: true });
           for (let index = 0; index < HANGING; index++)

@@ -19,6 +19,8 @@ export type Channel = 'destination_due' | 'listener_due';
 export abstract class Database implements Sql {
   abstract readonly manager: EntityManager;
   abstract rows<Row>(statement: string | Prepared, values?: readonly unknown[]): Promise<Row[]>;
+  /** Each field as its raw bytes, a null as none. For bodies. It takes no parameters, so `select` must hold no user's text. */
+  abstract binaryRows(select: string): Promise<Buffer[][]>;
   abstract transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
 
   /** Best effort, like a doorbell: whoever subscribes must also look for work by itself now and then. */

@@ -6,6 +6,8 @@ const PENDING = `${ALL_PENDING} AND destination_id = wanted.id`;
 // A range of one, because with an equality the planner would be free to walk the primary key instead.
 const OLDEST_RETRY = `${ALL_PENDING} AND retry_at IS NOT NULL AND destination_id BETWEEN wanted.id AND wanted.id
   ORDER BY destination_id, id LIMIT 1`;
+/** A body this small costs less as hex than a second lookup would. */
+const INLINE_BODY_BYTES = 2048;
 const NOT_IN_HAND = 'id NOT IN (SELECT unnest($2::bigint[]))';
 
 // One statement serves all of a worker's destinations: with a thousand of them, each has only an event or two.
@@ -18,7 +20,8 @@ export const CLAIM: Prepared = {
       SELECT due.id, attempt_count AS "attemptCount", released_early AS "releasedEarly",
              date_part('epoch', created_at) * 1000 AS "createdAtMs", event_id AS "eventId",
              endpoint, type, method, suffix, query, verified_by AS "verifiedBy", headers, size,
-             CASE WHEN sum(size) OVER (ROWS UNBOUNDED PRECEDING) <= wanted.bytes THEN body END AS body
+             sum(size) OVER (ROWS UNBOUNDED PRECEDING) <= wanted.bytes AS fits,
+             CASE WHEN size <= ${INLINE_BODY_BYTES} THEN body END AS body
       FROM (
         (${PENDING} AND NOT wanted.ordered AND retry_at <= now() AND ${NOT_IN_HAND} ORDER BY retry_at, id LIMIT wanted.count)
         UNION ALL

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, sqlStateOf, storableText } from '../database/index.js';
+import { Database, isUuid, sqlStateOf, storableText } from '../database/index.js';
 import { decodeHeaders } from '../messages/index.js';
 import type { Outcome, SendableEvent } from '../sending/index.js';
 import { CLAIM, RECORD } from './delivery-statements.js';
@@ -44,7 +44,7 @@ export interface FinishedAttempt {
 }
 
 type ClaimedRow = Omit<DueDelivery, 'event'> &
-  Omit<SendableEvent, 'id' | 'headers' | 'body'> & { eventId: string; headers: Buffer };
+  Omit<SendableEvent, 'id' | 'headers' | 'body'> & { eventId: string; headers: Buffer; fits: boolean };
 
 const BULK_ROWS = 5000;
 const DEADLOCK = '40P01';
@@ -63,9 +63,12 @@ export class DeliveryRepository {
     }));
     const inHand = claims.flatMap((claim) => [...claim.inHand]);
     const rows = await this.database.rows<ClaimedRow>(CLAIM, [JSON.stringify(wanted), `{${inHand.join()}}`]);
+    const bodies = await this.bodiesOf(
+      rows.filter(({ fits, body }) => fits && !body).map(({ eventId }) => eventId),
+    );
 
     return rows.map((row) => {
-      const { id, recipientId, attemptCount, releasedEarly, createdAtMs, size, body, version } = row;
+      const { id, recipientId, attemptCount, releasedEarly, createdAtMs, size, version } = row;
       const { eventId, endpoint, type, method, suffix, query, verifiedBy } = row;
       const event = {
         id: eventId,
@@ -77,16 +80,23 @@ export class DeliveryRepository {
         verifiedBy,
         headers: decodeHeaders(row.headers),
       };
+      const body = row.fits ? (row.body ?? bodies.get(eventId) ?? null) : null;
       return { id, recipientId, attemptCount, releasedEarly, createdAtMs, size, body, version, event };
     });
   }
 
   /** Undefined once the event has been erased. */
   async bodyOf(eventId: string): Promise<Buffer | undefined> {
-    const [event] = await this.database.rows<{ body: Buffer }>('SELECT body FROM events WHERE id = $1', [
-      eventId,
-    ]);
-    return event?.body;
+    return (await this.bodiesOf([eventId])).get(eventId);
+  }
+
+  private async bodiesOf(eventIds: string[]): Promise<Map<string, Buffer>> {
+    if (eventIds.length === 0) return new Map();
+    const ids = eventIds.filter(isUuid).join();
+    const rows = await this.database.binaryRows(
+      `SELECT id::text, body FROM events WHERE id = ANY ('{${ids}}'::uuid[])`,
+    );
+    return new Map(rows.map(([id, body]) => [id!.toString(), body!]));
   }
 
   /** Saves attempts with their deliveries' new states, and says of each whether it counted. Safe to repeat. */

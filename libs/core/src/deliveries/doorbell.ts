@@ -6,6 +6,9 @@ import { Batcher } from '../timing/index.js';
 /** A worker keeps an idle destination for longer than this, so a second job within it would add nothing. */
 export const JOB_INTERVAL_MS = 10_000;
 
+/** Each announcement costs a claim. Under load this makes claims fewer and larger; a lone event is announced at once. */
+const ANNOUNCEMENT_SPACING_MS = 12;
+
 /** Hands destinations to workers. Losing a job costs latency only: the sweeper finds the work. */
 export abstract class ForwardingQueue {
   /** Returns at once, whatever state the queue is in. */
@@ -17,7 +20,10 @@ export abstract class ForwardingQueue {
 export class Doorbell {
   private readonly unannounced = new Map<string, Recipient>();
   private readonly recentJobs = new Set<string>();
-  private readonly announcer = new Batcher<void>({ run: () => this.announce() });
+  private readonly announcer = new Batcher<void>({
+    run: () => this.announce(),
+    spacingMs: ANNOUNCEMENT_SPACING_MS,
+  });
 
   constructor(
     private readonly database: Database,

@@ -23,7 +23,7 @@ export class Courier {
   private readonly recorder = this.createRecorder(RECORD_SPACING_MS);
   // An ordered destination sends nothing until its last attempt is recorded.
   private readonly promptRecorder = this.createRecorder(0);
-  // One at a time: on its way from the database a body takes several times its size.
+  // One at a time, so that large bodies leave connections for claims and records.
   private readonly bodyLoader = new Batcher<string, Buffer | undefined>({
     run: (eventIds) => Promise.all(eventIds.map((id) => this.deliveries.bodyOf(id))),
     maxItems: 1,

@@ -1,4 +1,4 @@
-import { isAscii } from 'node:buffer';
+import { type JsonScan, scanJson } from '../json/index.js';
 import { headerValue, type Message } from '../messages/index.js';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -10,7 +10,8 @@ export class ProviderRequest {
   readonly method: string;
   readonly url: string;
   readonly body: Buffer;
-  #parsed?: { json: unknown };
+  #scan?: JsonScan;
+  readonly #parsed = new Map<Buffer, unknown>();
   #form?: URLSearchParams;
 
   constructor(readonly message: Message) {
@@ -43,16 +44,24 @@ export class ProviderRequest {
     return this.#form;
   }
 
-  /** The value at a path into a JSON body. */
+  /** The value at a path into a JSON body. Of an object, only the member that the path leads into is parsed. */
   value(...path: Path): unknown {
-    // For ASCII the two encodings agree, and latin1 is a plain copy.
-    this.#parsed ??= { json: parseJson(this.body.toString(isAscii(this.body) ? 'latin1' : 'utf8')) };
-    return valueAt(this.#parsed.json, path);
+    this.#scan ??= scanJson(this.body);
+    if (!this.#scan.isValid) return undefined;
+    if (!this.#scan.members || path.length === 0) return valueAt(this.#parse(this.body), path);
+
+    const member = this.#scan.members.findLast(({ name }) => name === path[0]);
+    return member && valueAt(this.#parse(member.bytes), path.slice(1));
   }
 
   /** The same, when it is a string or a whole number. */
   text(...path: Path): string | undefined {
     return asText(this.value(...path));
+  }
+
+  #parse(json: Buffer): unknown {
+    if (!this.#parsed.has(json)) this.#parsed.set(json, JSON.parse(json.toString()));
+    return this.#parsed.get(json);
   }
 }
 

@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { DEFAULT_ACCOUNT, GatewayError, publicationSchema } from '@webhook-it/contracts';
-import { causeOf } from '../logging/index.js';
-import { type Member, membersOf } from './json-members.js';
+import { type Member, scanJson } from '../json/index.js';
 
 export interface Publication {
   type: string;
@@ -20,48 +19,36 @@ export function parsePublication(body: Buffer): Publication {
   if (!isUtf8(body)) throw invalid('the body is not valid UTF-8');
   const bytes = body.subarray(0, 3).equals(BYTE_ORDER_MARK) ? body.subarray(3) : body;
 
-  // One character per byte: it is as valid as the decoded text, quicker to make, and its positions are the bytes'.
-  const json = bytes.toString('latin1');
-  const fields = parseObject(json);
-  const members = knownMembersOf(json);
-  for (const name of ['type', 'data']) if (!members.has(name)) throw invalid(`${name} is required`);
+  const scan = scanJson(bytes);
+  if (!scan.isValid) throw invalid(`the body is not valid JSON (at byte ${scan.errorAt})`);
+  if (!scan.members) throw invalid('the body must be a JSON object with "type" and "data"');
 
-  const { data: checked, error } = publicationSchema.safeParse(fields);
+  const fields = knownFieldsOf(scan.members);
+  for (const name of ['type', 'data']) if (!fields.has(name)) throw invalid(`${name} is required`);
+
+  const data = fields.get('data')!;
+  const valueOf = (name: string): unknown => JSON.parse(fields.get(name)?.toString() ?? 'null');
+  const { data: checked, error } = publicationSchema.safeParse({
+    type: valueOf('type'),
+    account: valueOf('account'),
+    data,
+  });
   if (error)
     throw invalid(error.issues.map(({ path, message }) => `${String(path[0])}: ${message}`).join('; '));
-
-  const { start, end } = members.get('data')!;
-  return {
-    type: checked.type,
-    account: checked.account ?? DEFAULT_ACCOUNT,
-    data: bytes.subarray(start, end),
-  };
-}
-
-function parseObject(json: string): object {
-  let value: unknown;
-  try {
-    value = JSON.parse(json);
-  } catch (error) {
-    // The parser's other messages quote the body, which has no place in an error.
-    const position = /at position (\d+)/.exec(causeOf(error))?.[1];
-    throw invalid(`the body is not valid JSON${position ? ` (at byte ${position})` : ''}`);
-  }
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
-  throw invalid('the body must be a JSON object with "type" and "data"');
+  return { type: checked.type, account: checked.account ?? DEFAULT_ACCOUNT, data };
 }
 
 /** A misspelt or repeated `account` would send one customer's event to another, so neither is let through. */
-function knownMembersOf(json: string): Map<string, Member> {
-  const members = new Map<string, Member>();
-  for (const member of membersOf(json)) {
-    const { name } = member;
-    if (members.has(name)) throw invalid(`${name} is given twice`);
+function knownFieldsOf(members: Member[]): Map<string, Buffer> {
+  const fields = new Map<string, Buffer>();
+  for (const { name, bytes } of members) {
+    if (fields.has(name)) throw invalid(`${name} is given twice`);
     if (!Object.hasOwn(publicationSchema.shape, name)) {
-      const shown = Buffer.from(name.slice(0, SHOWN_NAME_LENGTH), 'latin1').toString();
-      throw invalid(`unknown field ${JSON.stringify(shown)}; the fields are type, data and account`);
+      throw invalid(
+        `unknown field ${JSON.stringify(name.slice(0, SHOWN_NAME_LENGTH))}; the fields are type, data and account`,
+      );
     }
-    members.set(name, member);
+    fields.set(name, bytes);
   }
-  return members;
+  return fields;
 }

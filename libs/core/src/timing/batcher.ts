@@ -3,7 +3,7 @@ export interface BatcherOptions<Item, Result> {
   run: (items: Item[]) => Promise<Result[] | void>;
   concurrency?: number;
   maxItems?: number;
-  /** Batches that are not full start at least this far apart. For work that nobody is waiting on. */
+  /** Batches that are not full start at least this far apart. For work that no sender is waiting on. */
   spacingMs?: number;
   /** A batch stops growing at `max`; a heavier item goes alone. */
   weight?: { of: (item: Item) => number; max: number };

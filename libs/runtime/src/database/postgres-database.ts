@@ -5,6 +5,7 @@ import pg from 'pg';
 import { DataSource, type EntityManager } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { Settings } from '../settings/index.js';
+import { BinaryCopy } from './binary-copy.js';
 import { connectionConfig, dropSilentConnections } from './connections.js';
 import { Subscription } from './subscription.js';
 
@@ -47,6 +48,15 @@ export class PostgresDatabase extends Database implements OnApplicationShutdown 
 
   rows<Row>(statement: string | Prepared, values?: readonly unknown[]): Promise<Row[]> {
     return query(typeof statement === 'string' ? this.generalPool : this.hotPool, statement, values);
+  }
+
+  async binaryRows(select: string): Promise<Buffer[][]> {
+    const client = await this.hotPool.connect();
+    try {
+      return await client.query(new BinaryCopy(select)).rows;
+    } finally {
+      client.release();
+    }
   }
 
   transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
