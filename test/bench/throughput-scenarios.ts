@@ -32,7 +32,7 @@ export interface Scenario {
 export const EVENTS = 32_000;
 export const GITHUB = payloads();
 
-/** A quarter as many go first, unmeasured, so that the compiler and the connections are warm. */
+/** Half as many go first, unmeasured, so that the compiler and the connections are warm. */
 export async function warmThenMeasure(
   system: System,
   sink: Sink,
@@ -40,7 +40,7 @@ export async function warmThenMeasure(
   requests: (count: number) => Requests,
   connections?: number,
 ) {
-  await measure(system, sink, { count: count / 4, requests: requests(count / 4), connections });
+  await measure(system, sink, { count: count / 2, requests: requests(count / 2), connections });
   return (await measure(system, sink, { count, requests: requests(count), connections })).figures;
 }
 

@@ -94,11 +94,12 @@ export class HistoryRepository {
 
   /** Read in one snapshot, so that the event's status agrees with its deliveries. */
   detail(id: string): Promise<{ event?: EventRow; deliveries: DeliveryRow[] }> {
-    return this.database.transaction(async (sql) => {
+    return byIndexes(this.database, async (sql) => {
       await sql.rows('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
       const [event] = await this.events([id], sql);
+      // Fenced, or the planner may walk the whole primary key to save the sort.
       const deliveries = await sql.rows<DeliveryRow>(
-        `SELECT ${DELIVERY_COLUMNS} FROM deliveries AS delivery WHERE event_id = $1 ORDER BY id`,
+        `SELECT ${DELIVERY_COLUMNS} FROM (SELECT * FROM deliveries WHERE event_id = $1 OFFSET 0) AS delivery ORDER BY id`,
         [id],
       );
       return { event, deliveries };

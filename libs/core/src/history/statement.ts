@@ -20,8 +20,8 @@ export const allOf = (conditions: (string | false | undefined)[]): string =>
 export function byIndexes<Result>(database: Database, work: (sql: Sql) => Promise<Result>): Promise<Result> {
   return database.transaction(async (sql) => {
     await sql.rows(`
-      SELECT set_config(name, 'off', true), set_config('max_parallel_workers_per_gather', '0', true)
-      FROM unnest('{enable_seqscan,enable_bitmapscan,enable_sort,enable_mergejoin,enable_hashjoin}'::text[]) AS name`);
+      SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off;
+      SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off; SET LOCAL max_parallel_workers_per_gather = 0`);
     return work(sql);
   });
 }
