@@ -1,18 +1,14 @@
+import { GatewayOptions } from '@webhook-it/core/options';
+
 export type AppName = 'ingest' | 'worker' | 'admin';
 
 /** What a server runs with. A class, so that it can be injected. */
-export abstract class Settings {
+export abstract class Settings extends GatewayOptions {
   abstract readonly host: string;
   abstract readonly ports: Record<AppName, number>;
-  abstract readonly publicUrl: string;
   abstract readonly databaseUrl: string;
   abstract readonly redisUrl: string | undefined;
-  abstract readonly adminKey: string;
   abstract readonly secretKey: string;
-  abstract readonly maxBodyBytes: number;
-  abstract readonly retentionDays: number | undefined;
-  abstract readonly subscriberAllowCidrs: string[];
-  abstract readonly loopbackTargets: 'dial' | 'listeners';
   abstract readonly logLevel: 'debug' | 'info' | 'warn' | 'error' | 'silent';
   abstract readonly logFormat: 'json' | 'pretty';
 }
