@@ -4,6 +4,12 @@ import { GatewayError } from '@webhook-it/contracts';
 import { GatewayOptions } from '@webhook-it/core/options';
 import { type Upload, UploadRoom } from './upload-room.js';
 
+export interface HeldBody {
+  body: Buffer;
+  /** The body counts against the memory until this is called. */
+  release: () => void;
+}
+
 /** Reads bodies as bytes, within the size limit and the memory set aside for them. */
 @Injectable()
 export class BodyReader {
@@ -14,26 +20,17 @@ export class BodyReader {
     setInterval(() => this.room.evictStalled(performance.now()), 2000).unref();
   }
 
-  /** The body counts against the memory until `use` has finished with it. */
-  async withBody<Result>(request: IncomingMessage, use: (body: Buffer) => Promise<Result>): Promise<Result> {
-    if (Number(request.headers['content-length']) > this.options.maxBodyBytes) throw this.refusal('large');
-
-    const nowMs = performance.now();
-    const upload: Upload = { bytes: 0, startedAtMs: nowMs, lastByteAtMs: nowMs };
-    try {
-      return await use(await this.read(request, upload));
-    } finally {
-      this.room.release(upload);
-    }
-  }
-
-  private read(request: IncomingMessage, upload: Upload): Promise<Buffer> {
+  read(request: IncomingMessage): Promise<HeldBody> {
     return new Promise((resolve, reject) => {
+      if (Number(request.headers['content-length']) > this.options.maxBodyBytes) throw this.refusal('large');
+
+      const nowMs = performance.now();
       const chunks: Buffer[] = [];
+      const release = (): void => this.room.release(upload);
       const refuse = (why: Parameters<BodyReader['refusal']>[0]): void => {
         request.off('data', onData);
         chunks.length = 0;
-        this.room.release(upload);
+        release();
         reject(this.refusal(why));
       };
       const onData = (chunk: Buffer): void => {
@@ -42,14 +39,14 @@ export class BodyReader {
         else refuse('crowded');
       };
 
-      upload.evict = refuse;
+      const upload: Upload = { bytes: 0, startedAtMs: nowMs, lastByteAtMs: nowMs, evict: refuse };
       // Entered with no bytes, so that a sender who never sends any is timed out too.
       this.room.enter(upload);
       request.on('data', onData);
       request.on('error', () => refuse('broken'));
       request.on('end', () => {
         upload.evict = undefined;
-        resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+        resolve({ body: chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks), release });
         chunks.length = 0;
       });
     });

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { GatewayError } from '@webhook-it/contracts';
 import { Authenticator } from '@webhook-it/core/api-keys';
 import { commitTimeoutMs, Reception } from '@webhook-it/core/events';
-import { causeOf, Logger } from '@webhook-it/core/logging';
+import { Logger, rareWarning } from '@webhook-it/core/logging';
 import type { Reply } from '@webhook-it/core/messages';
 import { Publisher } from '@webhook-it/core/publishing';
 import { within } from '@webhook-it/core/timing';
@@ -23,7 +23,7 @@ const json = (status: number, value: object, headers?: Record<string, string>): 
 /** Routes ingest's raw requests, and answers each exactly once. */
 @Injectable()
 export class FrontDoor {
-  private warnedAtMs = -Infinity;
+  private readonly warnOfOutage: (error: unknown) => void;
 
   constructor(
     private readonly bodies: BodyReader,
@@ -31,8 +31,10 @@ export class FrontDoor {
     private readonly publisher: Publisher,
     private readonly authenticator: Authenticator,
     private readonly metrics: IngestMetrics,
-    private readonly logger: Logger,
-  ) {}
+    logger: Logger,
+  ) {
+    this.warnOfOutage = rareWarning(logger, 'refusing events with 503', WARNING_INTERVAL_MS);
+  }
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
@@ -70,28 +72,23 @@ export class FrontDoor {
     );
   }
 
-  private commit(request: IncomingMessage, accept: (body: Buffer) => Promise<Reply>): Promise<Reply> {
-    return new Promise((resolve, reject) => {
-      // The sender may be answered before the write has ended, but its bytes stay counted until then.
-      const use = async (body: Buffer): Promise<void> => {
-        const startedAtMs = performance.now();
-        const accepting = accept(body);
-        resolve(within(commitTimeoutMs(body.length), accepting));
-        const { status } = await accepting;
-        if (status < 300) this.metrics.countAccepted(performance.now() - startedAtMs);
-      };
-      this.bodies.withBody(request, use).catch(reject);
-    });
+  private async commit(request: IncomingMessage, accept: (body: Buffer) => Promise<Reply>): Promise<Reply> {
+    const { body, release } = await this.bodies.read(request);
+    const startedAtMs = performance.now();
+    const accepting = accept(body);
+    // The sender may be answered before the write has ended, but its bytes stay counted until then.
+    accepting.then(({ status }) => {
+      release();
+      if (status < 300) this.metrics.countAccepted(performance.now() - startedAtMs);
+    }, release);
+    return await within(commitTimeoutMs(body.length), accepting);
   }
 
   /** Whatever kept an event from being committed, the sender's remedy is to send it again. */
   private refuse(error: unknown): Reply {
     const { status, message, retryAfterSeconds } = refusalOf(error) ?? DATABASE_UNAVAILABLE;
     this.metrics.countRefused(status);
-    if (status === 503 && performance.now() - this.warnedAtMs > WARNING_INTERVAL_MS) {
-      this.warnedAtMs = performance.now();
-      this.logger.warn({ cause: causeOf(error) }, 'refusing events with 503');
-    }
+    if (status === 503) this.warnOfOutage(error);
     return json(
       status,
       { error: message },
@@ -107,7 +104,7 @@ function send(
 ): void {
   response.writeHead(
     status,
-    status === 204 ? headers : { ...headers, 'content-length': Buffer.byteLength(body) },
+    status === 204 ? headers : { 'content-length': Buffer.byteLength(body), ...headers },
   );
   if (request.complete || request.destroyed) return void response.end(body);
 

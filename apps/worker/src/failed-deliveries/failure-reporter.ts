@@ -32,6 +32,7 @@ export class FailureReporter implements OnModuleInit, OnModuleDestroy {
     this.repeater = new Repeater(logger, {
       name: 'show failed deliveries on the queue board',
       pauseMs: () => PAUSE_MS + PAUSE_PER_JOB_MS * this.lastBatchSize,
+      while: () => this.unreported.length > 0,
       run: () => this.report(),
     });
   }
@@ -41,8 +42,8 @@ export class FailureReporter implements OnModuleInit, OnModuleDestroy {
       if (attempt.next.status !== 'failed') return;
       this.unreported.push(failedDeliveryOf(attempt));
       if (this.unreported.length > KEPT_FAILED_DELIVERIES) this.unreported.shift();
+      this.repeater.start();
     });
-    this.repeater.start();
   }
 
   async onModuleDestroy(): Promise<void> {

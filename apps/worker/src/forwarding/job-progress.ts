@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { DeliveryRepository } from '@webhook-it/core/deliveries';
 import { Forwarder } from '@webhook-it/core/forwarding';
 import { Logger } from '@webhook-it/core/logging';
@@ -12,7 +12,7 @@ const MAX_COUNTED = 10_000;
 
 /** Shows each forwarding job's backlog, attempts and last error on the queue board. Jobs take turns, so the cost is fixed. */
 @Injectable()
-export class JobProgress implements OnApplicationBootstrap, OnModuleDestroy {
+export class JobProgress implements OnModuleDestroy {
   private readonly jobs = new Set<Job<ForwardingJob>>();
   private readonly repeater: Repeater;
 
@@ -24,12 +24,9 @@ export class JobProgress implements OnApplicationBootstrap, OnModuleDestroy {
     this.repeater = new Repeater(logger, {
       name: "report jobs' progress",
       pauseMs: 1000,
+      while: () => this.jobs.size > 0,
       run: () => this.report(),
     });
-  }
-
-  onApplicationBootstrap(): void {
-    this.repeater.start();
   }
 
   onModuleDestroy(): void {
@@ -38,6 +35,7 @@ export class JobProgress implements OnApplicationBootstrap, OnModuleDestroy {
 
   async reportDuring(job: Job<ForwardingJob>, work: Promise<void>): Promise<void> {
     this.jobs.add(job);
+    this.repeater.start();
     await work.finally(() => this.jobs.delete(job));
   }
 

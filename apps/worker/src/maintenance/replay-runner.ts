@@ -3,7 +3,7 @@ import { Logger } from '@webhook-it/core/logging';
 import { BulkReplayService } from '@webhook-it/core/replays';
 import { Repeater } from '@webhook-it/core/timing';
 
-const IDLE_PAUSE_MS = 500;
+const IDLE_PAUSE_MS = 2000;
 const WAITING_PAUSE_MS = 100;
 
 /** Takes the steps of bulk replays, and rests after each for as long as it took. It needs only PostgreSQL. */

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { SharedWork } from '../timing/index.js';
 import {
   addressProblem,
   type AddressRules,
@@ -14,7 +15,8 @@ export class AddressRefused extends Error {
 }
 
 export class AddressGuard {
-  private readonly lookups = new Map<string, Promise<string[]>>();
+  // Lookups share a few threads, so one slow name must not take one per connection.
+  private readonly lookups = new SharedWork((name) => this.resolver(name));
 
   constructor(
     private readonly rules: AddressRules,
@@ -29,18 +31,11 @@ export class AddressGuard {
     const host = bareHost(hostname);
     // `localhost` is both loopbacks whatever the hosts file says, and whichever of them is allowed will do.
     const isLocalhost = isLocalhostName(host);
-    const addresses = isLocalhost ? ['127.0.0.1', '::1'] : isIP(host) ? [host] : await this.lookUp(host);
+    const addresses = isLocalhost ? ['127.0.0.1', '::1'] : isIP(host) ? [host] : await this.lookups.get(host);
 
     const problems = addresses.map((address) => addressProblem(address, owner, this.rules));
     const allowed = addresses.filter((_, index) => problems[index] === undefined);
     if (allowed.length === addresses.length || (isLocalhost && allowed.length > 0)) return allowed;
     throw new AddressRefused(`${host} ${isIP(host) ? '' : 'resolves to what '}${problems.find(Boolean)}`);
-  }
-
-  // Lookups share a few threads, so one slow name must not take one per connection.
-  private lookUp(name: string): Promise<string[]> {
-    const lookup = this.lookups.get(name) ?? this.resolver(name).finally(() => this.lookups.delete(name));
-    this.lookups.set(name, lookup);
-    return lookup;
   }
 }

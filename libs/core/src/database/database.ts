@@ -6,6 +6,16 @@ export interface Prepared {
   text: string;
 }
 
+/** A `bytea` parameter in pieces. A hot statement whose other parameters are strings sends them without a copy. */
+export class Gathered {
+  constructor(readonly parts: readonly Buffer[]) {}
+
+  /** What `pg` calls anywhere else. */
+  toPostgres(): Buffer {
+    return Buffer.concat(this.parts);
+  }
+}
+
 export interface Sql {
   /** For plain reads and writes of entities. */
   readonly manager: EntityManager;

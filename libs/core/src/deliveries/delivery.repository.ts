@@ -1,21 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { Database, isUuid, sqlStateOf, storableText } from '../database/index.js';
+import { Database, isUuid, sqlStateOf } from '../database/index.js';
 import { decodeHeaders } from '../messages/index.js';
-import type { Outcome, SendableEvent } from '../sending/index.js';
-import { CLAIM, RECORD } from './delivery-statements.js';
-import type { NextStep } from './next-step.js';
+import type { SendableEvent } from '../sending/index.js';
+import { ATTEMPTS, CLAIM, type Claim, type FinishedAttempt, RECORD, WANTED } from './delivery-statements.js';
 
-/** What the holder of a destination or of a listener has room for. */
-export interface Claim {
-  recipientId: string;
-  count: number;
-  /** Deliveries beyond this many bytes come without their bodies. */
-  bytes: number;
-  /** Only the oldest pending delivery, and only if it is due. */
-  ordered: boolean;
-  /** Deliveries that the holder has and has not recorded yet. */
-  inHand: Iterable<number>;
-}
+export type { Claim, FinishedAttempt };
 
 export interface DueDelivery {
   id: number;
@@ -31,18 +20,6 @@ export interface DueDelivery {
   version: number;
 }
 
-export interface FinishedAttempt {
-  deliveryId: number;
-  number: number;
-  /** On the clock of `performance.now()`. */
-  startedAtMs: number;
-  durationMs: number;
-  outcome: Outcome;
-  next: NextStep;
-  /** The destination's lease token, or the listener's link id. If it has passed to another, nothing is recorded. */
-  token: string;
-}
-
 type ClaimedRow = Omit<DueDelivery, 'event'> &
   Omit<SendableEvent, 'id' | 'headers' | 'body'> & { eventId: string; headers: Buffer; fits: boolean };
 
@@ -55,14 +32,8 @@ export class DeliveryRepository {
 
   /** Reads due deliveries, retries first. It writes nothing: holding the recipient is what makes them one's own. */
   async claim(claims: Claim[]): Promise<DueDelivery[]> {
-    const wanted = claims.map(({ recipientId, count, bytes, ordered }) => ({
-      id: recipientId,
-      count,
-      bytes,
-      ordered,
-    }));
-    const inHand = claims.flatMap((claim) => [...claim.inHand]);
-    const rows = await this.database.rows<ClaimedRow>(CLAIM, [JSON.stringify(wanted), `{${inHand.join()}}`]);
+    const inHand = `{${claims.flatMap((claim) => [...claim.inHand]).join()}}`;
+    const rows = await this.database.rows<ClaimedRow>(CLAIM, [inHand, ...WANTED.parameters(claims)]);
     const bodies = await this.bodiesOf(
       rows.filter(({ fits, body }) => fits && !body).map(({ eventId }) => eventId),
     );
@@ -101,21 +72,8 @@ export class DeliveryRepository {
 
   /** Saves attempts with their deliveries' new states, and says of each whether it counted. Safe to repeat. */
   async record(attempts: FinishedAttempt[]): Promise<boolean[]> {
-    const nowMs = performance.now();
-    const rows = attempts.map(({ deliveryId, number, token, startedAtMs, durationMs, outcome, next }) => ({
-      id: deliveryId,
-      number,
-      token,
-      ...next,
-      agoMs: Math.round(nowMs - startedAtMs),
-      durationMs: Math.round(durationMs),
-      responseStatus: outcome.status,
-      responseBody: outcome.body?.toString('base64'),
-      error: outcome.error && storableText(outcome.error),
-    }));
-    const [saved] = await this.database.rows<{ ids: number[] | null }>(RECORD, [
-      JSON.stringify(rows.sort((one, other) => one.id - other.id)),
-    ]);
+    const inOrder = attempts.toSorted((one, other) => one.deliveryId - other.deliveryId);
+    const [saved] = await this.database.rows<{ ids: number[] | null }>(RECORD, ATTEMPTS.parameters(inOrder));
     const ids = new Set(saved!.ids);
     return attempts.map(({ deliveryId }) => ids.has(deliveryId));
   }

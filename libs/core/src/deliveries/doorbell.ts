@@ -6,8 +6,8 @@ import { Batcher } from '../timing/index.js';
 /** A worker keeps an idle destination for longer than this, so a second job within it would add nothing. */
 export const JOB_INTERVAL_MS = 10_000;
 
-/** Each announcement costs a claim. Under load this makes claims fewer and larger; a lone event is announced at once. */
-const ANNOUNCEMENT_SPACING_MS = 12;
+/** Each announcement costs a claim, so the more rings, the longer between them. A lone event is announced at once. */
+const announcementSpacingMs = (rings: number): number => Math.min(8 + rings / 4, 30);
 
 /** Hands destinations to workers. Losing a job costs latency only: the sweeper finds the work. */
 export abstract class ForwardingQueue {
@@ -20,9 +20,10 @@ export abstract class ForwardingQueue {
 export class Doorbell {
   private readonly unannounced = new Map<string, Recipient>();
   private readonly recentJobs = new Set<string>();
+  private rings = 0;
   private readonly announcer = new Batcher<void>({
     run: () => this.announce(),
-    spacingMs: ANNOUNCEMENT_SPACING_MS,
+    spacingMs: () => announcementSpacingMs(this.rings),
   });
 
   constructor(
@@ -32,6 +33,7 @@ export class Doorbell {
 
   /** Call it after the commit. It neither waits nor fails. */
   ring(recipients: readonly Recipient[]): void {
+    this.rings++;
     const isScheduled = this.unannounced.size > 0;
     for (const recipient of recipients) this.unannounced.set(recipient.id, recipient);
     if (!isScheduled && this.unannounced.size > 0) this.announcer.submit().catch(() => undefined);
@@ -48,6 +50,7 @@ export class Doorbell {
       setTimeout(() => this.recentJobs.delete(id), JOB_INTERVAL_MS).unref();
     }
     this.unannounced.clear();
+    this.rings = 0;
     await this.database.notify('destination_due', destinationIds);
     await this.database.notify('listener_due', listenerIds);
   }

@@ -31,6 +31,12 @@ export function commitTimeoutMs(bodyBytes: number): number {
 /** A delivery takes about as long to insert as this much body, so broadcasts do not pile up in one statement. */
 const BYTES_PER_DELIVERY = 2000;
 
+/**
+ * A statement costs as much as ten events. When senders come in crowds, a few milliseconds between writes make them
+ * fewer and larger. A sender that is alone never waits.
+ */
+const writeSpacingMs = (lastSize: number): number => Math.min((lastSize - 1) * 2, 5);
+
 interface QueuedWrite extends EventWrite {
   giveUpAtMs: number;
 }
@@ -42,6 +48,7 @@ export class EventIntake {
     run: (writes) => this.insertStillWanted(writes),
     concurrency: 2,
     maxItems: 128,
+    spacingMs: writeSpacingMs,
     weight: {
       of: ({ event }) => event.body.length + event.recipients.length * BYTES_PER_DELIVERY,
       max: 4 * 1024 * 1024,
@@ -68,7 +75,7 @@ export class EventIntake {
     const routedAtVersion = this.configuration.version;
     try {
       const decision = await decide(id);
-      const result = decision.event && (await this.write({ event: decision.event, routedAtVersion }));
+      const result = decision.event && (await this.write(decision.event, routedAtVersion));
       if (result && result.kind !== 'stale')
         return { decision, repeat: result.kind === 'repeat' ? result : undefined };
     } catch (error) {
@@ -78,7 +85,7 @@ export class EventIntake {
     // This copy is newer than the request, so it needs no check, however fast the changes keep coming.
     await this.configuration.refresh();
     const decision = await decide(id);
-    const result = decision.event && (await this.write({ event: decision.event }));
+    const result = decision.event && (await this.write(decision.event));
     return { decision, repeat: result?.kind === 'repeat' ? result : undefined };
   }
 
@@ -90,13 +97,13 @@ export class EventIntake {
     return `${firstEventIdAt(nowMs).slice(0, 14)}7${this.idsThisMs.toString(16).padStart(3, '0')}${randomUUID().slice(18)}`;
   }
 
-  private async write(write: EventWrite): Promise<WriteResult> {
-    const giveUpAtMs = performance.now() + commitTimeoutMs(write.event.body.length);
-    const result = await this.writer.submit({ ...write, giveUpAtMs });
+  private async write(event: NewEvent, routedAtVersion?: number): Promise<WriteResult> {
+    const giveUpAtMs = performance.now() + commitTimeoutMs(event.body.length);
+    const result = await this.writer.submit({ event, routedAtVersion, giveUpAtMs });
     if (result instanceof Error) throw result;
-    if (result.kind === 'stored' && write.event.rejection === undefined) {
+    if (result.kind === 'stored' && event.rejection === undefined) {
       this.traffic.count('accepted');
-      this.doorbell.ring(write.event.recipients);
+      this.doorbell.ring(event.recipients);
     }
     return result;
   }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Prepared, receivedAtMsOf } from '../database/index.js';
+import { Columns, Database, Gathered, type Prepared, receivedAtMsOf } from '../database/index.js';
 import { encodeHeaders } from '../messages/index.js';
+import type { Recipient } from '../routing/index.js';
 import type { NewEvent } from './new-event.js';
 
 export interface EventWrite {
@@ -23,15 +24,44 @@ const TAKE_EXPIRED_KEY = `
     fingerprint = CASE WHEN taken.expires_at > now() THEN taken.fingerprint ELSE excluded.fingerprint END,
     expires_at = CASE WHEN taken.expires_at > now() THEN taken.expires_at ELSE excluded.expires_at END`;
 
+/** An event, with the place of its headers and body in the statement's one binary parameter. */
+interface PackedWrite extends EventWrite {
+  start: number;
+  headerSize: number;
+}
+
+const EVENTS = new Columns<PackedWrite>({
+  id: ['uuid', ({ event }) => event.id],
+  ms: ['bigint', ({ event }) => receivedAtMsOf(event.id)],
+  version: ['bigint', (write) => write.routedAtVersion],
+  unrouted: ['boolean', ({ event }) => event.recipients.every(({ forListener }) => forListener)],
+  endpoint: ['text', ({ event }) => event.endpoint],
+  account: ['text', ({ event }) => event.account],
+  type: ['text', ({ event }) => event.type],
+  method: ['text', ({ event }) => event.method],
+  suffix: ['text', ({ event }) => event.suffix],
+  query: ['text', ({ event }) => event.query],
+  verified_by: ['text', ({ event }) => event.verifiedBy],
+  rejection: ['text', ({ event }) => event.rejection],
+  key: ['uuid', ({ event }) => event.key],
+  fingerprint: ['text', ({ event }) => event.fingerprint],
+  start: ['integer', (write) => write.start],
+  header_size: ['integer', (write) => write.headerSize],
+  size: ['integer', ({ event }) => event.body.length],
+});
+
+const DELIVERIES = new Columns<{ eventId: string; recipient: Recipient }>({
+  event_id: ['uuid', ({ eventId }) => eventId],
+  destination_id: ['uuid', ({ recipient }) => recipient.id],
+  for_listener: ['boolean', ({ recipient }) => recipient.forListener],
+});
+
 // Headers and bodies travel as one binary parameter: `pg` would send a bytea[] as hex, at twice the size.
 const INSERT_EVENTS: Prepared = {
   name: 'insert-events',
   text: `
     WITH incoming AS (
-      SELECT * FROM json_to_recordset($1) AS event (
-        id uuid, ms bigint, version bigint, endpoint text, account text, type text, method text, suffix text,
-        query text, "verifiedBy" text, rejection text, key uuid, fingerprint text,
-        destinations uuid[], listeners uuid[], start integer, "headerSize" integer, size integer)
+      SELECT * FROM ${EVENTS.as('event', 2)}
       WHERE version IS NULL OR version = (SELECT version FROM configuration)
     ), keys AS (
       -- In key order, so that two writers cannot deadlock.
@@ -45,14 +75,14 @@ const INSERT_EVENTS: Prepared = {
     ), stored AS (
       INSERT INTO events (id, received_at, size, unrouted, endpoint, account, type, method, suffix, query,
                           verified_by, rejection, headers, body)
-      SELECT id, to_timestamp(0) + ms * interval '1 millisecond', size, cardinality(destinations) = 0,
-             endpoint, account, type, method, suffix, query, "verifiedBy", rejection,
-             substr($2::bytea, start, "headerSize"), substr($2::bytea, start + "headerSize", size)
+      SELECT id, to_timestamp(0) + ms * interval '1 millisecond', size, unrouted,
+             endpoint, account, type, method, suffix, query, verified_by, rejection,
+             substr($1::bytea, start, header_size), substr($1::bytea, start + header_size, size)
       FROM fresh
     ), owed AS (
+      -- IS TRUE makes it a hashed lookup, not a join.
       INSERT INTO deliveries (event_id, destination_id, for_listener)
-      SELECT fresh.id, recipient.id, recipient.position > cardinality(destinations)
-      FROM fresh, unnest(destinations || listeners) WITH ORDINALITY AS recipient (id, position)
+      SELECT * FROM ${DELIVERIES.as('delivery', 2 + EVENTS.count)} WHERE (event_id IN (SELECT id FROM fresh)) IS TRUE
     )
     SELECT version, (
       SELECT json_object_agg(incoming.id, json_build_array(keys.event_id, keys.fingerprint))
@@ -69,26 +99,22 @@ export class EventRepository {
   async insert(writes: EventWrite[]): Promise<WriteResult[]> {
     const parts: Buffer[] = [];
     let end = 1;
-    const rows = writes.map(({ event, routedAtVersion }) => {
-      const { id, endpoint, account, type, method, suffix, query, verifiedBy, rejection, key, fingerprint } =
-        event;
+    const packed = writes.map(({ event, routedAtVersion }): PackedWrite => {
       const headers = encodeHeaders(event.headers);
       const start = end;
       parts.push(headers, event.body);
       end += headers.length + event.body.length;
-      // prettier-ignore
-      return {
-        id, endpoint, account, type, method, suffix, query, verifiedBy, rejection, key, fingerprint, start,
-        ms: receivedAtMsOf(id), version: routedAtVersion, headerSize: headers.length, size: event.body.length,
-        destinations: event.recipients.filter((recipient) => !recipient.forListener).map((recipient) => recipient.id),
-        listeners: event.recipients.filter((recipient) => recipient.forListener).map((recipient) => recipient.id),
-      };
+      return { event, routedAtVersion, start, headerSize: headers.length };
     });
+    const deliveries = writes.flatMap(({ event }) =>
+      event.recipients.map((recipient) => ({ eventId: event.id, recipient })),
+    );
 
     type Answer = { version: number; repeats: Record<string, [string, string | null]> | null };
     const [answer] = await this.database.rows<Answer>(INSERT_EVENTS, [
-      JSON.stringify(rows),
-      Buffer.concat(parts),
+      new Gathered(parts),
+      ...EVENTS.parameters(packed),
+      ...DELIVERIES.parameters(deliveries),
     ]);
     const { version, repeats } = answer!;
 

@@ -11,24 +11,24 @@ import { causeOf } from '../logging/index.js';
 import { GatewayOptions } from '../options/index.js';
 import { type ActiveDestination, Configuration } from '../routing/index.js';
 import { buildRequest, type Outcome, Sender } from '../sending/index.js';
-import { Batcher } from '../timing/index.js';
+import { Batcher, SharedWork } from '../timing/index.js';
 
 const RECORD_RETRY_MS = 250;
-/** Below the top rate, recording at once would spend a statement and a commit on every few attempts. */
-const RECORD_SPACING_MS = 15;
+/** A statement and a commit cost as much as recording twenty attempts, so the busier, the longer between them. */
+const recordSpacingMs = (lastSize: number): number => Math.min(12 + lastSize / 4, 35);
 
 /** Makes one attempt, and records it. */
 @Injectable()
 export class Courier {
-  private readonly recorder = this.createRecorder(RECORD_SPACING_MS);
+  private readonly recorder = this.createRecorder(recordSpacingMs);
   // An ordered destination sends nothing until its last attempt is recorded.
-  private readonly promptRecorder = this.createRecorder(0);
+  private readonly promptRecorder = this.createRecorder();
   // One at a time, so that large bodies leave connections for claims and records.
   private readonly bodyLoader = new Batcher<string, Buffer | undefined>({
     run: (eventIds) => Promise.all(eventIds.map((id) => this.deliveries.bodyOf(id))),
     maxItems: 1,
   });
-  private readonly loads = new Map<string, Promise<Buffer | undefined>>();
+  private readonly loads = new SharedWork((eventId) => this.bodyLoader.submit(eventId));
 
   constructor(
     private readonly deliveries: DeliveryRepository,
@@ -40,10 +40,7 @@ export class Courier {
 
   /** The recipients of a broadcast share one load. */
   loadBody(eventId: string): Promise<Buffer | undefined> {
-    const load =
-      this.loads.get(eventId) ?? this.bodyLoader.submit(eventId).finally(() => this.loads.delete(eventId));
-    this.loads.set(eventId, load);
-    return load;
+    return this.loads.get(eventId);
   }
 
   async attempt(
@@ -87,7 +84,7 @@ export class Courier {
     }
   }
 
-  private createRecorder(spacingMs: number): Batcher<RecordedAttempt, boolean> {
+  private createRecorder(spacingMs?: typeof recordSpacingMs): Batcher<RecordedAttempt, boolean> {
     return new Batcher({ run: (attempts) => this.deliveries.record(attempts), maxItems: 256, spacingMs });
   }
 
@@ -108,7 +105,7 @@ export class Courier {
     };
     try {
       return this.sender.send(
-        buildRequest({ ...event, body }, destination, attempt),
+        buildRequest({ body, ...event }, destination, attempt),
         destination.sendOptions,
       );
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { Claim, DueDelivery, RecordedAttempt } from '../deliveries/index.js';
 import type { ActiveDestination, Configuration } from '../routing/index.js';
+import { Bookmark } from './bookmark.js';
 import type { Claimer } from './claimer.js';
 import type { Courier } from './courier.js';
 import type { Hand } from './hand.js';
@@ -31,6 +32,7 @@ export class Drain {
   attemptCount = 0;
   activeAtMs = performance.now();
   private readonly pacer: Pacer;
+  private readonly bookmark = new Bookmark();
   private readonly wakeTimes = new Set<number>();
   private paceTimer?: NodeJS.Timeout;
   private mayHaveMore = true;
@@ -66,6 +68,7 @@ export class Drain {
   tick(nowMs: number): void {
     this.attemptsLastTick = this.attemptsThisTick;
     this.attemptsThisTick = 0;
+    this.bookmark.forget();
     // What has waited this long may have been cancelled or erased since.
     if (this.hand.putBackIfOlderThan(nowMs - TICK_MS)) this.mayHaveMore = true;
     this.pump();
@@ -130,11 +133,20 @@ export class Drain {
 
   private async claim(destination: ActiveDestination): Promise<void> {
     let count = 0;
+    let fromId = 0;
     const ask = (): Claim => {
       this.mayHaveMore = false;
       count = this.roomToClaim(destination);
+      fromId = this.bookmark.fromId;
       const { ids: inHand, allowanceBytes: bytes } = this.hand;
-      return { recipientId: destination.id, ordered: destination.policy.ordered, count, bytes, inHand };
+      return {
+        recipientId: destination.id,
+        ordered: destination.policy.ordered,
+        count,
+        bytes,
+        fromId,
+        inHand,
+      };
     };
 
     this.isClaiming = true;
@@ -142,6 +154,7 @@ export class Drain {
     const claimed = await this.services.claimer.claim(ask).catch(() => undefined);
     this.isClaiming = false;
     this.mayHaveMore = claimed !== undefined && (this.mayHaveMore || claimed.length === count);
+    this.bookmark.note(fromId, claimed ?? []);
     this.hand.add(claimed ?? [], performance.now());
     this.pump();
   }

@@ -3,7 +3,7 @@ import { Database } from '../database/index.js';
 import { DeliveryRepository, JOB_INTERVAL_MS } from '../deliveries/index.js';
 import { causeOf, Logger } from '../logging/index.js';
 import { Configuration } from '../routing/index.js';
-import { Batcher, Repeater } from '../timing/index.js';
+import { Batcher, Repeater, SharedWork } from '../timing/index.js';
 import { BodyRoom } from './body-room.js';
 import { Claimer } from './claimer.js';
 import { Courier } from './courier.js';
@@ -26,7 +26,7 @@ interface Holding {
 /** The destinations that this worker holds, from taking each one's lease to giving it back. */
 @Injectable()
 export class Forwarder implements OnApplicationBootstrap {
-  private readonly runs = new Map<string, Promise<void>>();
+  private readonly runs = new SharedWork((destinationId) => this.hold(destinationId));
   private readonly holdings = new Map<string, Holding>();
   private readonly room = new BodyRoom();
   private readonly recoveries = new Batcher<string>({
@@ -54,20 +54,17 @@ export class Forwarder implements OnApplicationBootstrap {
       onHealthChange: (lease) => void leases.renew(lease).catch(() => undefined),
       onRecovery: (lease) => void this.recoveries.submit(lease.destinationId),
     };
+    const whileHolding = (name: string, run: () => Promise<void>): Repeater =>
+      new Repeater(logger, { name, run, pauseMs: TICK_MS, while: () => this.holdings.size > 0 });
     this.chores = [
-      new Repeater(logger, { name: 'tend destinations', pauseMs: TICK_MS, run: async () => this.tick() }),
-      new Repeater(logger, { name: 'renew leases', pauseMs: TICK_MS, run: () => this.renewLeases() }),
-      new Repeater(logger, {
-        name: 'read the configuration',
-        pauseMs: TICK_MS,
-        run: () => this.followConfiguration(),
-      }),
+      whileHolding('tend destinations', async () => this.tick()),
+      whileHolding('renew leases', () => this.renewLeases()),
+      whileHolding('read the configuration', () => this.configuration.refresh()),
     ];
   }
 
   onApplicationBootstrap(): void {
     this.database.subscribe('destination_due', (ids) => ids.forEach((id) => this.drainOf(id)?.wake()));
-    for (const chore of this.chores) chore.start();
   }
 
   get heldCount(): number {
@@ -81,17 +78,14 @@ export class Forwarder implements OnApplicationBootstrap {
   /** Delivers to a destination until it has gone quiet. Resolves at once if another worker holds it. */
   run(destinationId: string): Promise<void> {
     this.drainOf(destinationId)?.wake();
-    const run =
-      this.runs.get(destinationId) ?? this.hold(destinationId).finally(() => this.runs.delete(destinationId));
-    this.runs.set(destinationId, run);
-    return run;
+    return this.runs.get(destinationId);
   }
 
   /** Lets the attempts in flight finish and be recorded, then gives every lease back. */
   async stop(): Promise<void> {
     this.isStopping = true;
     for (const { letGo } of this.holdings.values()) letGo();
-    await Promise.allSettled(this.runs.values());
+    await this.runs.settled();
     for (const chore of this.chores) void chore.stop();
   }
 
@@ -115,6 +109,7 @@ export class Forwarder implements OnApplicationBootstrap {
     await new Promise<void>((letGo) => {
       this.holdings.set(lease.destinationId, { drain, turnEndsAtMs, letGo });
       drain.wake();
+      for (const chore of this.chores) chore.start();
     });
     await drain.finish();
     this.holdings.delete(lease.destinationId);
@@ -133,10 +128,6 @@ export class Forwarder implements OnApplicationBootstrap {
     const nowMs = performance.now();
     const due = [...this.holdings.values()].filter(({ drain }) => drain.lease.needsSavingAt(nowMs));
     await Promise.all(due.map(({ drain }) => this.leases.renew(drain.lease)));
-  }
-
-  private async followConfiguration(): Promise<void> {
-    if (this.holdings.size > 0) await this.configuration.refresh();
   }
 
   private async releaseRetries(destinationIds: Set<string>): Promise<void> {

@@ -6,6 +6,7 @@ import { DestinationStateRepository } from './destination-state.repository.js';
 import { Forwarder } from './forwarder.js';
 
 const MIN_PAUSE_MS = 500;
+const NOTHING_DUE_PAUSE_MS = 1000;
 const MAX_PAUSE_MS = 2000;
 /** With thousands of destinations owed something, a sweep takes longer, and so comes less often. */
 const PAUSE_PER_SWEEP_MS = 20;
@@ -15,7 +16,7 @@ const PAUSE_PER_SWEEP_MS = 20;
 export class Sweeper implements OnApplicationBootstrap {
   private readonly repeater: Repeater;
   private unheldLastTime = new Set<string>();
-  private tookMs = 0;
+  private pauseMs = MIN_PAUSE_MS;
 
   constructor(
     private readonly states: DestinationStateRepository,
@@ -23,11 +24,9 @@ export class Sweeper implements OnApplicationBootstrap {
     private readonly queue: ForwardingQueue,
     logger: Logger,
   ) {
-    const pauseMs = (): number =>
-      Math.min(Math.max(this.tookMs * PAUSE_PER_SWEEP_MS, MIN_PAUSE_MS), MAX_PAUSE_MS);
     this.repeater = new Repeater(logger, {
       name: 'look for due deliveries',
-      pauseMs,
+      pauseMs: () => this.pauseMs,
       run: () => this.sweep(),
     });
   }
@@ -43,7 +42,8 @@ export class Sweeper implements OnApplicationBootstrap {
   private async sweep(): Promise<void> {
     const startedAtMs = performance.now();
     const due = await this.states.findDue();
-    this.tookMs = performance.now() - startedAtMs;
+    const restMs = Math.min((performance.now() - startedAtMs) * PAUSE_PER_SWEEP_MS, MAX_PAUSE_MS);
+    this.pauseMs = Math.max(restMs, due.length > 0 ? MIN_PAUSE_MS : NOTHING_DUE_PAUSE_MS);
 
     const unheld = new Set<string>();
     for (const { id, name, isLeased } of due) {

@@ -7,23 +7,19 @@ export interface Member {
 /** `members` are those of a top-level object, repeated ones too; any other value has none to list. */
 export type JsonScan = { isValid: true; members?: Member[] } | { isValid: false; errorAt: number };
 
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const COLON = 0x3a;
-const OPEN_BRACKET = 0x5b;
-const BACKSLASH = 0x5c;
-const CLOSE_BRACKET = 0x5d;
-const OPEN_BRACE = 0x7b;
-const CLOSE_BRACE = 0x7d;
+const SPACE = /[ \t\r\n]*/y;
+// Repeated groups have a limit, because each round takes room on the engine's stack.
+// oxlint-disable-next-line no-control-regex
+const CHARACTERS = /[^"\\\0-\x1f]*(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})[^"\\\0-\x1f]*){0,500}/y;
+const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 
-const byteSet = (pattern: RegExp): Uint8Array =>
-  Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
-const SPACE = byteSet(/[ \t\r\n]/);
-const IN_SCALAR = byteSet(/[\w.+-]/);
-
-const ESCAPE = /^\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/;
-const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
-const WORDS = ['true', 'false', 'null'].map((word) => Buffer.from(word));
+/** Most of a payload is `"name": scalar,` over and over, which one pattern reads far faster than a loop can. */
+const SCALAR_MEMBERS = ((space, string, literal) =>
+  new RegExp(`(?:${string}${space}:${space}(?:${string}|${literal})${space},${space}){0,100}`, 'y'))(
+  SPACE.source,
+  `"${CHARACTERS.source}"`,
+  LITERAL.source,
+);
 
 class Malformed {
   constructor(readonly at: number) {}
@@ -34,11 +30,13 @@ class Malformed {
  * it tells where they lie, and builds no values for the collector to clear away. Whether strings are valid UTF-8 is not checked.
  */
 export function scanJson(json: Buffer): JsonScan {
+  // One character per byte, so that positions in the text are positions in the bytes.
+  const text = json.toString('latin1');
   try {
-    const start = skipSpace(json, 0);
-    const members: Member[] | undefined = json[start] === OPEN_BRACE ? [] : undefined;
-    const end = skipSpace(json, members ? readMembers(json, start, members) : skipValue(json, start));
-    return end === json.length ? { isValid: true, members } : { isValid: false, errorAt: end };
+    const start = skipSpace(text, 0);
+    const members: Member[] | undefined = text[start] === '{' ? [] : undefined;
+    const end = skipSpace(text, members ? readMembers(json, text, start, members) : skipValue(text, start));
+    return end === text.length ? { isValid: true, members } : { isValid: false, errorAt: end };
   } catch (error) {
     if (error instanceof Malformed) return { isValid: false, errorAt: error.at };
     throw error;
@@ -47,81 +45,68 @@ export function scanJson(json: Buffer): JsonScan {
 
 // Each of the following takes the position of a thing's first byte, and answers with the position after its last.
 
-function readMembers(json: Buffer, start: number, members: Member[]): number {
-  let at = skipSpace(json, start + 1);
-  while (json[at] !== CLOSE_BRACE) {
-    if (members.length > 0) at = skipPast(json, at, COMMA);
-    const nameEnd = skipString(json, at);
-    const valueStart = skipPast(json, nameEnd, COLON);
-    const valueEnd = skipValue(json, valueStart);
+function readMembers(json: Buffer, text: string, start: number, members: Member[]): number {
+  let at = skipSpace(text, start + 1);
+  while (text[at] !== '}') {
+    if (members.length > 0) at = skipPast(text, at, ',');
+    const nameEnd = skipString(text, at);
+    const valueStart = skipPast(text, nameEnd, ':');
+    const valueEnd = skipValue(text, valueStart);
+    const name = text.slice(at + 1, nameEnd - 1);
     members.push({
-      name: JSON.parse(json.toString('utf8', at, nameEnd)) as string,
+      name: /\W/.test(name) ? (JSON.parse(json.toString('utf8', at, nameEnd)) as string) : name,
       bytes: json.subarray(valueStart, valueEnd),
     });
-    at = skipSpace(json, valueEnd);
+    at = skipSpace(text, valueEnd);
   }
   return at + 1;
 }
 
-function skipValue(json: Buffer, start: number): number {
-  const closers: number[] = [];
+function skipValue(text: string, start: number): number {
+  const closers: string[] = [];
   for (let at = start; ;) {
-    const byte = json[at];
-    const closer = byte === OPEN_BRACE ? CLOSE_BRACE : byte === OPEN_BRACKET ? CLOSE_BRACKET : 0;
-    if (closer) at = skipSpace(json, at + 1);
+    const first = text[at];
+    const closer = first === '{' ? '}' : first === '[' ? ']' : undefined;
+    if (closer) at = skipSpace(text, at + 1);
 
-    if (closer && json[at] !== closer) {
+    if (closer && text[at] !== closer) {
       closers.push(closer);
     } else {
-      at = closer ? at + 1 : byte === QUOTE ? skipString(json, at) : skipScalar(json, at);
+      at = closer ? at + 1 : first === '"' ? skipString(text, at) : skip(LITERAL, text, at);
       for (; closers.length > 0; closers.pop(), at++) {
-        at = skipSpace(json, at);
-        if (json[at] !== closers[closers.length - 1]) break;
+        at = skipSpace(text, at);
+        if (text[at] !== closers[closers.length - 1]) break;
       }
       if (closers.length === 0) return at;
-      at = skipPast(json, at, COMMA);
+      at = skipPast(text, at, ',');
     }
-    if (closers[closers.length - 1] === CLOSE_BRACE) at = skipPast(json, skipString(json, at), COLON);
+    if (closers[closers.length - 1] === '}')
+      at = skipPast(text, skipString(text, skip(SCALAR_MEMBERS, text, at)), ':');
   }
 }
 
-function skipString(json: Buffer, start: number): number {
-  if (json[start] !== QUOTE) throw new Malformed(start);
+function skipString(text: string, start: number): number {
+  if (text[start] !== '"') throw new Malformed(start);
   for (let at = start + 1; ;) {
-    // Most bytes are in strings. A byte past the end is undefined, which ends the loop too.
-    let byte = json[at]!;
-    while (byte >= 32 && byte !== QUOTE && byte !== BACKSLASH) byte = json[++at]!;
-    if (byte === QUOTE) return at + 1;
-    if (byte !== BACKSLASH || !ESCAPE.test(String.fromCharCode(...json.subarray(at, at + 6))))
-      throw new Malformed(at);
-    at += 2;
+    const end = skip(CHARACTERS, text, at);
+    if (text[end] === '"') return end + 1;
+    if (end === at) throw new Malformed(at);
+    at = end;
   }
-}
-
-function skipScalar(json: Buffer, start: number): number {
-  for (const word of WORDS) {
-    let matched = 0;
-    while (matched < word.length && json[start + matched] === word[matched]) matched++;
-    if (matched === word.length) return start + matched;
-  }
-  const end = skipWhile(json, start, IN_SCALAR);
-  if (!NUMBER.test(json.toString('latin1', start, end))) throw new Malformed(start);
-  return end;
 }
 
 /** A punctuation mark that must be there, with the white space around it. */
-function skipPast(json: Buffer, start: number, mark: number): number {
-  const at = skipSpace(json, start);
-  if (json[at] !== mark) throw new Malformed(at);
-  return skipSpace(json, at + 1);
+function skipPast(text: string, start: number, mark: string): number {
+  const at = skipSpace(text, start);
+  if (text[at] !== mark) throw new Malformed(at);
+  return skipSpace(text, at + 1);
 }
 
-const skipSpace = (json: Buffer, start: number): number =>
-  json[start]! > 32 ? start : skipWhile(json, start, SPACE);
+const skipSpace = (text: string, start: number): number =>
+  text.charCodeAt(start) <= 32 ? skip(SPACE, text, start) : start;
 
-function skipWhile(json: Buffer, start: number, set: Uint8Array): number {
-  const { length } = json;
-  let at = start;
-  while (at < length && set[json[at]!] === 1) at++;
-  return at;
+function skip(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  if (!pattern.test(text)) throw new Malformed(start);
+  return pattern.lastIndex;
 }

@@ -89,7 +89,7 @@ export class Relay {
     if (count <= 0) return [];
 
     const due = await this.deliveries.claim([
-      { recipientId: id, count, bytes: ANSWER_BYTES, ordered, inHand },
+      { recipientId: id, count, bytes: ANSWER_BYTES, ordered, fromId: 0, inHand },
     ]);
     const [first] = due;
     if (first?.body === null)

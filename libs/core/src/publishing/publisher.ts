@@ -25,7 +25,7 @@ export class Publisher {
     const { decision, repeat } = await this.intake.accept((id): { event: NewEvent } => {
       const event = publishedEvent(id, type, data);
       const recipients = this.router.routePublished(account, event);
-      return { event: { ...event, account, key, fingerprint, recipients } };
+      return { event: { account, key, fingerprint, recipients, ...event } };
     });
     if (!repeat) return acknowledgement(decision.event.id);
 

@@ -43,8 +43,10 @@ export class Router {
     if (account !== EVERY_ACCOUNT && !accounts.has(account)) {
       throw new GatewayError('not_found', `account '${account}' does not exist`);
     }
-    const owners = account === EVERY_ACCOUNT ? [...destinationsByAccount.keys()] : [account];
-    const owned = owners.flatMap((owner) => [...(destinationsByAccount.get(owner) ?? [])]);
+    const owned =
+      account === EVERY_ACCOUNT
+        ? [...destinationsByAccount.values()].flatMap((destinations) => [...destinations])
+        : [...(destinationsByAccount.get(account) ?? [])];
     return wanting(owned, event);
   }
 }

@@ -1,4 +1,4 @@
-import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { Database } from '../database/index.js';
 import { Logger } from '../logging/index.js';
 import { Repeater } from '../timing/index.js';
@@ -17,7 +17,7 @@ const emptyTally = (): Record<Count | 'latencyCount' | 'latencyTotalMs' | 'laten
 
 /** Feeds the dashboards' charts. Saved once a second, so a crash or an outage loses counts, never events. */
 @Injectable()
-export class TrafficCounter implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class TrafficCounter implements BeforeApplicationShutdown {
   private tally?: ReturnType<typeof emptyTally>;
   private readonly saver: Repeater;
 
@@ -28,12 +28,9 @@ export class TrafficCounter implements OnApplicationBootstrap, BeforeApplication
     this.saver = new Repeater(logger, {
       name: 'save the traffic counts',
       pauseMs: 1000,
+      while: () => this.tally !== undefined,
       run: () => this.save(),
     });
-  }
-
-  onApplicationBootstrap(): void {
-    this.saver.start();
   }
 
   async beforeApplicationShutdown(): Promise<void> {
@@ -43,6 +40,7 @@ export class TrafficCounter implements OnApplicationBootstrap, BeforeApplication
 
   count(what: Count): void {
     (this.tally ??= emptyTally())[what]++;
+    this.saver.start();
   }
 
   observeLatency(latencyMs: number): void {
@@ -50,6 +48,7 @@ export class TrafficCounter implements OnApplicationBootstrap, BeforeApplication
     tally.latencyCount++;
     tally.latencyTotalMs += latencyMs;
     tally.latencyMaxMs = Math.max(tally.latencyMaxMs, latencyMs);
+    this.saver.start();
   }
 
   private async save(): Promise<void> {

@@ -3,8 +3,8 @@ export interface BatcherOptions<Item, Result> {
   run: (items: Item[]) => Promise<Result[] | void>;
   concurrency?: number;
   maxItems?: number;
-  /** Batches that are not full start at least this far apart. For work that no sender is waiting on. */
-  spacingMs?: number;
+  /** How long after the start of a batch of this size the next may start, unless that one is full. */
+  spacingMs?: (size: number) => number;
   /** A batch stops growing at `max`; a heavier item goes alone. */
   weight?: { of: (item: Item) => number; max: number };
 }
@@ -19,33 +19,37 @@ interface Waiting<Item, Result> {
 export class Batcher<Item, Result = void> {
   private readonly waiting: Waiting<Item, Result>[] = [];
   private running = 0;
-  private lastStartedAtMs = -Infinity;
+  private isStarting = false;
+  private nextStartAtMs = 0;
 
   constructor(private readonly options: BatcherOptions<Item, Result>) {}
 
   submit(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ item, resolve, reject });
-      if (this.waiting.length === 1) this.startIfFree();
+      this.startIfFree();
     });
   }
 
   private startIfFree(): void {
-    if (this.waiting.length === 0 || this.running >= (this.options.concurrency ?? 1)) return;
-    this.running++;
-    const { spacingMs = 0, maxItems = Infinity } = this.options;
-    const waitMs = this.waiting.length < maxItems ? this.lastStartedAtMs + spacingMs - performance.now() : 0;
+    if (this.isStarting || this.waiting.length === 0 || this.running >= (this.options.concurrency ?? 1))
+      return;
+    this.isStarting = true;
+    const isFull = this.nextBatchSize() < this.waiting.length;
+    const waitMs = isFull ? 0 : this.nextStartAtMs - performance.now();
     // Even with no wait, the rest of this turn of the event loop joins the batch.
     if (waitMs > 0) setTimeout(() => void this.runNext(), waitMs);
     else setImmediate(() => void this.runNext());
   }
 
   private async runNext(): Promise<void> {
-    this.lastStartedAtMs = performance.now();
     const batch = this.waiting.splice(0, this.nextBatchSize());
+    this.nextStartAtMs = performance.now() + (this.options.spacingMs?.(batch.length) ?? 0);
+    this.isStarting = false;
+    this.running++;
     this.startIfFree();
     try {
-      const results = batch.length > 0 ? await this.options.run(batch.map(({ item }) => item)) : [];
+      const results = await this.options.run(batch.map(({ item }) => item));
       batch.forEach(({ resolve }, index) => resolve(results?.[index] as Result));
     } catch (error) {
       for (const { reject } of batch) reject(error);

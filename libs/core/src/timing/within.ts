@@ -2,7 +2,9 @@
 export function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error(`no answer within ${timeoutMs} ms`)), timeoutMs);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
+    const stopTimer = (): void => clearTimeout(timer);
+    work.then(stopTimer, stopTimer);
+    work.then(resolve, reject);
   });
 }
 

@@ -7,6 +7,7 @@ import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { Settings } from '../settings/index.js';
 import { BinaryCopy } from './binary-copy.js';
 import { connectionConfig, dropSilentConnections } from './connections.js';
+import { sendGatheredUncopied } from './gathered-bind.js';
 import { Subscription } from './subscription.js';
 
 // Hot statements are all index lookups. Their plans are made once, often while the tables are still empty,
@@ -44,6 +45,7 @@ export class PostgresDatabase extends Database implements OnApplicationShutdown 
     });
     dropSilentConnections(this.generalPool, 35_000);
     dropSilentConnections(this.hotPool, 8000);
+    sendGatheredUncopied(this.hotPool);
   }
 
   rows<Row>(statement: string | Prepared, values?: readonly unknown[]): Promise<Row[]> {

@@ -1,7 +1,7 @@
 import { BullModule } from '@nestjs/bullmq';
 import { Global, Module } from '@nestjs/common';
 import { ForwardingQueue } from '@webhook-it/core/deliveries';
-import { causeOf, Logger } from '@webhook-it/core/logging';
+import { Logger, rareWarning } from '@webhook-it/core/logging';
 import {
   type ConnectionOptions,
   createPostgresBackend,
@@ -35,12 +35,7 @@ function connectionOf({ redisUrl, databaseUrl }: Settings): ConnectionOptions {
 /** Gives every queue and worker an error listener: trouble with the queue is a warning, never a crash. */
 function logQueueErrors(logger: Logger, { redisUrl }: Settings): void {
   const backend = redisUrl ? 'Redis in WI_REDIS_URL' : 'the queue in PostgreSQL';
-  let warnedAtMs = -Infinity;
-  const warn = (error: Error): void => {
-    if (performance.now() - warnedAtMs < WARNING_INTERVAL_MS) return;
-    warnedAtMs = performance.now();
-    logger.warn({ cause: causeOf(error) }, `cannot use ${backend}; delivery goes on without it`);
-  };
+  const warn = rareWarning(logger, `cannot use ${backend}; delivery goes on without it`, WARNING_INTERVAL_MS);
 
   BullModule.queueClass = class extends Queue {
     constructor(...parameters: ConstructorParameters<typeof Queue>) {

@@ -1,0 +1,33 @@
+type Value = string | number | boolean | null | undefined;
+
+/**
+ * Passes rows to a statement as one array per column. PostgreSQL reads those at a quarter of the cost of JSON.
+ * Each column is its SQL type, and how to get its value from a row.
+ */
+export class Columns<Row> {
+  private readonly columns: [name: string, type: string, read: (row: Row) => Value][];
+
+  constructor(columns: Record<string, [type: string, read: (row: Row) => Value]>) {
+    this.columns = Object.entries(columns).map(([name, [type, read]]) => [name, type, read]);
+  }
+
+  get count(): number {
+    return this.columns.length;
+  }
+
+  /** What to put after FROM, to read the parameters from `$<first>` on. */
+  as(alias: string, first = 1): string {
+    const arrays = this.columns.map(([, type], index) => `$${first + index}::${type}[]`);
+    return `unnest(${arrays.join(', ')}) AS ${alias} (${this.columns.map(([name]) => name).join(', ')})`;
+  }
+
+  parameters(rows: readonly Row[]): string[] {
+    return this.columns.map(([, , read]) => `{${rows.map((row) => element(read(row))).join()}}`);
+  }
+}
+
+// `pg` can write arrays too, but takes several times as long.
+function element(value: Value): string | number | boolean {
+  if (typeof value !== 'string') return value ?? 'NULL';
+  return `"${value.includes('"') || value.includes('\\') ? value.replace(/["\\]/g, '\\$&') : value}"`;
+}
