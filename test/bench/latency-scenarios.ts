@@ -1,9 +1,9 @@
 import { ADMIN_KEY, until } from '../support/index.js';
 import { Laptop } from '../support/laptop.js';
 import { drive } from './load.js';
-import { addRoutes, measure, settle } from './measure.js';
+import { addRoutes, settle } from './measure.js';
 import { webhooks } from './requests.js';
-import { GITHUB, type Scenario, withGateway } from './throughput-scenarios.js';
+import { GITHUB, type Scenario, warmThenMeasure, withGateway } from './throughput-scenarios.js';
 
 const ACCOUNTS = 1000;
 
@@ -14,9 +14,10 @@ export const LATENCY_SCENARIOS: Record<string, Scenario> = {
     run: (context) =>
       withGateway(context, async (gateway, sink) => {
         await addRoutes(gateway, 1, { url: sink.url });
-        const load = { requests: webhooks(GITHUB), perSecond: context.topRate() / 4 };
-        await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 4) });
-        return (await measure(gateway, sink, { ...load, count: Math.round(load.perSecond * 10) })).figures;
+        const perSecond = context.topRate() / 4;
+        return warmThenMeasure(gateway, sink, Math.round(perSecond * 10), () => webhooks(GITHUB), {
+          perSecond,
+        });
       }),
   },
 

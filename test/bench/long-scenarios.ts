@@ -92,8 +92,12 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
         await sleep(20_000);
         const usage = watchUsage(gateway.pids);
         await sleep(30_000);
-        const cpuMs = Object.values(usage.stop().cpuMs).reduce((total, each) => total + each);
-        return { percentOfCore: cpuMs / 300, ...prefixed('MB', appMegabytes(gateway)) };
+        const percents = mapValues(usage.stop().cpuMs, (ms) => ms / 300);
+        return {
+          percentOfCore: Object.values(percents).reduce((total, each) => total + each),
+          ...prefixed('percent', percents),
+          ...prefixed('MB', appMegabytes(gateway)),
+        };
       }),
   },
 

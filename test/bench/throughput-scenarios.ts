@@ -1,3 +1,4 @@
+import type { Load } from './load.js';
 import { addRoutes, type Figures, measure, using } from './measure.js';
 import {
   payloads,
@@ -32,16 +33,22 @@ export interface Scenario {
 export const EVENTS = 32_000;
 export const GITHUB = payloads();
 
-/** Half as many go first, unmeasured, so that the compiler and the connections are warm. */
+/** Past the compiler's work, and past the apps' one collection of what their start left behind. */
+const WARM_UP_MS = 11_000;
+
+/** Sends the same kind of load, unmeasured, until the system is in its steady state, and then measures it. */
 export async function warmThenMeasure(
   system: System,
   sink: Sink,
   count: number,
   requests: (count: number) => Requests,
-  connections?: number,
+  manner: Pick<Load, 'connections' | 'perSecond'> = {},
 ) {
-  await measure(system, sink, { count: count / 2, requests: requests(count / 2), connections });
-  return (await measure(system, sink, { count, requests: requests(count), connections })).figures;
+  const send = (howMany: number) =>
+    measure(system, sink, { count: howMany, requests: requests(howMany), ...manner });
+  const warmAtMs = performance.now() + WARM_UP_MS;
+  while (performance.now() < warmAtMs) await send(Math.ceil(count / 8));
+  return (await send(count)).figures;
 }
 
 export function withGateway(
@@ -57,7 +64,7 @@ export function withGateway(
 function plain(title: string, { count = EVENTS, bodies = GITHUB, routes = 1, connections = 64 }): Scenario {
   const use = async (gateway: Product, sink: Sink) => {
     await addRoutes(gateway, routes, { url: sink.url });
-    return warmThenMeasure(gateway, sink, count, () => webhooks(bodies, routes), connections);
+    return warmThenMeasure(gateway, sink, count, () => webhooks(bodies, routes), { connections });
   };
   return { title, run: (context) => withGateway(context, use) };
 }
@@ -122,9 +129,7 @@ export const THROUGHPUT_SCENARIOS: Record<string, Scenario> = {
       const use = async (gateway: Product, sink: Sink) => {
         await addRoutes(gateway, 1, { url: sink.url, maxConcurrency: 256 });
         // Just over the 2,560 a second that the receiver allows: more would only take the worker's CPU to build a backlog.
-        const load = { requests: webhooks(GITHUB), perSecond: 2600 };
-        await measure(gateway, sink, { ...load, count: 8000 });
-        return (await measure(gateway, sink, { ...load, count: 24_000 })).figures;
+        return warmThenMeasure(gateway, sink, EVENTS, () => webhooks(GITHUB), { perSecond: 2600 });
       };
       return withGateway(context, use, { delayMs: 100 });
     },
