@@ -2,8 +2,7 @@
 FROM node:24.11.1-bookworm-slim AS build
 WORKDIR /build
 COPY package.json package-lock.json ./
-COPY test/provider-sdks/package.json test/provider-sdks/
-RUN npm ci --workspaces=false --ignore-scripts
+RUN npm ci --ignore-scripts
 COPY .gitignore nx.json rolldown.config.js tsconfig.json tsconfig.base.json ./
 COPY libs libs
 COPY apps apps
@@ -13,8 +12,7 @@ RUN npm run build
 FROM node:24.11.1-bookworm-slim AS dependencies
 WORKDIR /app
 COPY package.json package-lock.json ./
-COPY test/provider-sdks/package.json test/provider-sdks/
-RUN npm ci --workspaces=false --omit=dev --omit=optional --ignore-scripts
+RUN npm ci --omit=dev --omit=optional --ignore-scripts
 
 FROM node:24.11.1-bookworm-slim
 # Name lookups get half of these threads, and a dead name server holds one for seconds.

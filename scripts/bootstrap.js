@@ -8,7 +8,7 @@ const BUILD_STAMP = 'dist/.built';
 const SOURCE_FOLDERS = ['apps', 'libs'];
 const SOURCE_FILES = ['package.json', 'package-lock.json', 'rolldown.config.js', 'tsconfig.base.json'];
 
-const isForTests = process.argv.includes('--for-tests');
+const projects = process.argv.includes('--for-tests') ? ['.', 'test/provider-sdks'] : ['.'];
 
 // Inside `npm install --global`, these would send our own npm commands to the global folder.
 const env = Object.fromEntries(
@@ -20,22 +20,19 @@ const env = Object.fromEntries(
 const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined);
 const changedAtMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-function isInstalled() {
-  const locked = readJson('package-lock.json').packages;
+function isInstalled(project) {
+  const locked = readJson(join(project, 'package-lock.json')).packages;
   // npm writes this last, so an interrupted install does not count.
-  const present = readJson('node_modules/.package-lock.json')?.packages ?? {};
-  const needed = ['', ...(isForTests ? locked[''].workspaces : [])]
-    .flatMap((folder) => Object.keys({ ...locked[folder].dependencies, ...locked[folder].devDependencies }))
-    .map((name) => `node_modules/${name}`);
+  const present = readJson(join(project, 'node_modules/.package-lock.json'))?.packages ?? {};
+  const needed = Object.keys({ ...locked[''].dependencies, ...locked[''].devDependencies });
   return (
-    needed.every((path) => path in present) &&
+    needed.every((name) => `node_modules/${name}` in present) &&
     Object.entries(locked).every(([path, { version }]) => !present[path] || present[path].version === version)
   );
 }
 
-function install() {
-  const scope = isForTests ? [] : ['--workspaces=false'];
-  run(['npm', 'install', '--no-save', '--include=dev', '--no-audit', '--no-fund', ...scope], env);
+function install(project) {
+  run(['npm', 'install', '--no-save', '--include=dev', '--no-audit', '--no-fund'], { env, cwd: project });
 }
 
 function isBuilt() {
@@ -51,7 +48,7 @@ function isBuilt() {
 
 function build() {
   const startedAt = new Date();
-  run(['npm', 'run', 'build'], env);
+  run(['npm', 'run', 'build'], { env });
   // Dated from the start, so that a file saved during the build still counts as new.
   writeFileSync(BUILD_STAMP, '');
   utimesSync(BUILD_STAMP, startedAt, startedAt);
@@ -69,6 +66,6 @@ function isPlainInstall() {
 }
 
 if (!isPlainInstall()) {
-  if (!isInstalled()) install();
+  for (const project of projects) if (!isInstalled(project)) install(project);
   if (!isBuilt()) build();
 }

@@ -78,7 +78,7 @@ for (const { name, isPresent, mayRun, commands } of MANAGERS) {
   if (!mayRun()) leftToTheUser.push(...commands(packages));
   else
     for (const command of commands(packages))
-      run(command, { ...process.env, DEBIAN_FRONTEND: 'noninteractive' });
+      run(command, { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
 }
 
 if (missingPrograms().length > 0) {

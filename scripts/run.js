@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 
 /** Runs a program in the foreground, and ends this script if it fails. Standard output stays free for the caller. */
-export function run([program, ...args], env = process.env) {
+export function run([program, ...args], options = {}) {
   const { status, error } = spawnSync(program, args, {
-    env,
+    ...options,
     stdio: ['ignore', process.stderr, process.stderr],
   });
   if (status === 0) return;

@@ -4,8 +4,8 @@ import type { NewDestination } from '@webhook-it/contracts';
 import { encodeFrames } from '@webhook-it/core/listeners/frames';
 import { headerPairs } from '@webhook-it/core/messages';
 import { Webhook } from 'standardwebhooks';
-import twilio from 'twilio';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { twilio } from '../provider-sdks/index.js';
 import { Gateway, rawRequest, type Receiver, type Responder } from '../support/index.js';
 import { type ListenerSetup, runListener, startFlakyNetwork, startPlainNginx } from '../support/listener.js';
 

@@ -4,9 +4,8 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { ProviderConfig } from '@webhook-it/contracts';
 import express from 'express';
-import Stripe from 'stripe';
-import twilio from 'twilio';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { Stripe, twilio } from '../provider-sdks/index.js';
 import { Laptop } from '../support/laptop.js';
 import { ADMIN_KEY, Gateway, readAnswer, type RouteOptions, until } from '../support/index.js';
 

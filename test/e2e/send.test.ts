@@ -1,8 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import * as octokit from '@octokit/webhooks-methods';
-import Stripe from 'stripe';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { octokit, Stripe } from '../provider-sdks/index.js';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
 import { Laptop } from '../support/laptop.js';
 

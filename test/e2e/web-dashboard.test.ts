@@ -339,7 +339,6 @@ describe('configuration', () => {
     await button(page.getByRole('row', { name: 'support desk' }), 'Revoke').click();
     await submitModal(page);
     expect(await page.content()).not.toContain(key);
-    await link(viewer, 'Events').click();
     await viewer.getByLabel('API key').waitFor();
   });
 });

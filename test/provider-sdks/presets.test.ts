@@ -5,9 +5,9 @@ import Stripe from 'stripe';
 import twilio from 'twilio';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import type { ProviderConfig } from '@webhook-it/contracts';
-import { replaceHeaders, type Message } from '../messages/index.js';
-import { inspect, listPresets, resign } from './index.js';
-import { FORM_TYPE } from './provider-request.js';
+import { replaceHeaders, type Message } from '@webhook-it/core/messages';
+import { inspect, listPresets, resign } from '@webhook-it/core/providers';
+import { FORM_TYPE } from '../../libs/core/src/providers/provider-request.js';
 import {
   accountAt,
   APP_URL,
@@ -19,8 +19,8 @@ import {
   PUBLIC_URL,
   SECRET,
   sentBy,
-} from './testing/requests.js';
-import { accepts, askZoomSdk, JUDGES, lowerCaseHeaders } from './testing/sdk-judges.js';
+} from '../../libs/core/src/providers/testing/requests.js';
+import { accepts, askZoomSdk, JUDGES, lowerCaseHeaders } from './judges.js';
 
 const VERIFIED = { kind: 'event', verified: true };
 const BODY = '{\n  "id": "evt_1", "object": "event", "note": "Café 日本語"\n}\n';

@@ -15,7 +15,7 @@ import { Webhook as StandardWebhook } from 'standardwebhooks';
 import Stripe from 'stripe';
 import { Webhook as SvixWebhook } from 'svix';
 import twilio from 'twilio';
-import { headerPairs, type Message } from '../../messages/index.js';
+import { headerPairs, type Message } from '@webhook-it/core/messages';
 
 interface Seen {
   secret: string;
