@@ -1,7 +1,18 @@
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const libs = resolve(import.meta.dirname, 'libs');
+
+const SLOWEST = /deployment\.test|test\/crash|web-dashboard|serve\.test|terminal-shared/;
+
+/** Started last, a long file would run on alone at the end. */
+class SlowestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const isSlow = ({ moduleId }: TestSpecification) => Number(SLOWEST.test(moduleId));
+    return (await super.sort(files)).sort((one, other) => isSlow(other) - isSlow(one));
+  }
+}
 
 export default defineConfig({
   resolve: {
@@ -12,6 +23,7 @@ export default defineConfig({
   },
   test: {
     maxWorkers: 3,
+    sequence: { sequencer: SlowestFirst },
     projects: [
       {
         extends: true,

@@ -10,7 +10,7 @@ import {
   ROOT,
   runSql,
 } from '../support/index.js';
-import { Link } from './link.js';
+import { Link } from '../support/link.js';
 
 const isRunning = ({ process }: AppProcess) => process!.exitCode === null && process!.signalCode === null;
 

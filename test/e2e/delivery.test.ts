@@ -160,6 +160,24 @@ describe.concurrent('connections', () => {
   });
 });
 
+it('finds a delivery whose commit came long after those of later ones', async () => {
+  const { send, receiver, name } = await gateway.route();
+  const [{ id }] = await gateway.sql(`SELECT nextval(pg_get_serial_sequence('deliveries', 'id')) AS id`);
+  const eventId = await send();
+  for (let count = 0; count < 3; count++) await deliveryOnce('delivered', await send());
+
+  await gateway.sql(
+    `INSERT INTO deliveries (id, event_id, destination_id) OVERRIDING SYSTEM VALUE
+     SELECT $1, min(event_id::text)::uuid, destination_id FROM deliveries
+     WHERE destination_id = (SELECT id FROM destinations WHERE name = $2) GROUP BY destination_id`,
+    [id, name],
+  );
+  const arrivals = () => receiver.requests.filter(({ headers }) => headers['webhook-id'] === eventId);
+  // Steady traffic keeps the worker from letting the destination go and starting afresh.
+  await until('the late delivery', () => send().then(() => arrivals().length === 2));
+  expect(new Set(arrivals().map(({ headers }) => headers['x-mp-delivery-id'])).size).toBe(2);
+});
+
 describe.concurrent('retries', () => {
   it.each([
     [() => '800', 800],
@@ -186,7 +204,7 @@ describe.concurrent('retries', () => {
     expect((await deliveryOnce('failed', await send())).attempts).toHaveLength(1);
   });
 
-  it('come early when a stopped app listens again, at the cost of no attempt', async () => {
+  it('come early when a stopped app listens again, at the cost of no attempt', async ({ expect }) => {
     const { send, receiver, name } = await gateway.route({ retrySchedule: [3600] });
     await receiver.close();
     const id = await send();

@@ -114,7 +114,7 @@ describe.concurrent('with two workers, a destination', () => {
     expect(attempt!.durationMs).toSatisfy((ms) => ms >= 290 && ms < 15_000);
   });
 
-  it('is retried on its retrySchedule, and shows as failing until it recovers', async () => {
+  it('is retried on its retrySchedule, and shows as failing until it recovers', async ({ expect }) => {
     const { send, receiver, name } = await gateway.route({ respond: () => 500, retrySchedule: [0.2, 0.5] });
     expect(await attemptsOf('failed', await send())).toHaveLength(3);
     const [first, second, third] = receiver.requests.map(({ atMs }) => atMs) as [number, number, number];

@@ -4,10 +4,11 @@ import type { NewDestination } from '@webhook-it/contracts';
 import { encodeFrames } from '@webhook-it/core/listeners/frames';
 import { headerPairs } from '@webhook-it/core/messages';
 import { Webhook } from 'standardwebhooks';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { twilio } from '../provider-sdks/index.js';
 import { Gateway, rawRequest, type Receiver, type Responder } from '../support/index.js';
-import { type ListenerSetup, runListener, startFlakyNetwork, startPlainNginx } from '../support/listener.js';
+import { Link } from '../support/link.js';
+import { type ListenerSetup, runListener, startPlainNginx } from '../support/listener.js';
 
 const MAX_BODY_BYTES = 26_214_400;
 
@@ -190,13 +191,14 @@ describe('a listener', () => {
 
   it('notices a network that has gone silent, and catches up when it is back', async () => {
     const { name, args, send, receiver } = await route();
-    const network = await startFlakyNetwork(gateway.admin.port);
-    const listener = await listen(args, { url: network.url });
+    const network = await Link.to(gateway.admin.port);
+    onTestFinished(() => network.close());
+    const listener = await listen(args, { url: `http://127.0.0.1:${network.port}` });
 
-    network.goSilent();
+    network.silence();
     const id = await send();
     await expect.poll(() => shown(name)).toMatchObject({ connected: false, backlog: 1 });
-    network.recover();
+    network.restore();
     await expect.poll(() => listener.stderr).toMatch(/connection lost.*\nreconnected/);
     await expect.poll(() => deliveriesOf(id)).toMatchObject([{ status: 'delivered' }]);
     expect(idsAt(receiver)).toEqual([id]);

@@ -107,7 +107,7 @@ it('sets the provider that it suggests, without showing the secret', async () =>
     hasSecret: true,
   });
   terminal.press('v', 'Up', 'C-u', 'Enter');
-  await terminal.shows('signed by github');
+  await terminal.shows(/provider +none/);
 });
 
 it('takes no paste for commands', async () => {

@@ -1,7 +1,5 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -51,32 +49,4 @@ export async function startPlainNginx(upstreamPorts: number[]) {
   const url = `http://127.0.0.1:${port}`;
   await until('nginx', () => fetch(`${url}/healthz`));
   return url;
-}
-
-/** A TCP relay that can swallow everything without closing anything, as a dead Wi-Fi does. */
-export async function startFlakyNetwork(toPort: number) {
-  const sockets: Socket[] = [];
-  let isSilent = false;
-  const server = createServer((near) => {
-    sockets.push(near.on('error', () => undefined));
-    if (isSilent) return;
-    const far = connect(toPort, '127.0.0.1').on('error', () => near.destroy());
-    sockets.push(far);
-    near.pipe(far).pipe(near);
-  });
-  const port = await freePort();
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  onTestFinished(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-
-  return {
-    url: `http://127.0.0.1:${port}`,
-    goSilent() {
-      isSilent = true;
-      for (const socket of sockets) socket.unpipe();
-    },
-    recover: () => (isSilent = false),
-  };
 }

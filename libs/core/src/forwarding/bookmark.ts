@@ -19,7 +19,7 @@ export class Bookmark {
     const first = fromId === 0 && claimed.find(({ attemptCount }) => attemptCount === 0);
     if (!first) return;
     // One look behind, so that only a delivery whose commit took longer than the time between two looks has to wait.
-    this.fromId = Math.min(first.id, this.lastFoundId || first.id);
+    this.fromId = Math.min(first.id, this.lastFoundId);
     this.lastFoundId = first.id;
   }
 }

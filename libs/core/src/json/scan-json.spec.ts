@@ -53,3 +53,15 @@ it('agrees with JSON.parse on valid objects, and on those with a character chang
     { numRuns: 2000 },
   );
 });
+
+it.each([
+  ['escapes', `{"a":{"b":"${'\\n'.repeat(2_000_000)}","c":1}}`],
+  ['plain characters', `{"a":{"b":"${'x'.repeat(20_000_000)}","c":1}}`],
+  ['members', `{"a":{${'"b":"\\t",'.repeat(1_000_000)}"c":1}}`],
+  ['levels', `{"a":${'['.repeat(1_000_000)}${']'.repeat(1_000_000)}}`],
+])('reads millions of %s, and finds where they are cut short', (_, text) => {
+  const json = Buffer.from(text);
+  const scan = scanJson(json);
+  expect(scan.isValid && scan.members?.map(({ bytes }) => bytes.length)).toEqual([json.length - 6]);
+  expect(scanJson(json.subarray(0, -1))).toEqual({ isValid: false, errorAt: json.length - 1 });
+});

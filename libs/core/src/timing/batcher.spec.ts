@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { Batcher } from './batcher.js';
 
 function recording(options: object = {}) {
@@ -23,4 +23,22 @@ it('fails one batch and goes on with the next', async () => {
   const { batcher } = recording({ maxItems: 2 });
   const results = await Promise.allSettled([0, 1, 2].map((item) => batcher.submit(item)));
   expect(results.map(({ status }) => status)).toEqual(['rejected', 'rejected', 'fulfilled']);
+});
+
+it('spaces batches by the size of the last, unless the next is full', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { batches, batcher } = recording({ maxItems: 3, spacingMs: (size: number) => (size - 1) * 100 });
+  const submit = async (items: number[], thenWaitMs: number) => {
+    for (const item of items) void batcher.submit(item);
+    await vi.advanceTimersByTimeAsync(thenWaitMs);
+  };
+
+  await submit([1], 1);
+  await submit([2, 3], 1);
+  await submit([4], 50);
+  expect(batches).toEqual([[1], [2, 3]]);
+  await submit([5], 50);
+  await submit([6, 7, 8, 9], 1);
+  expect(batches).toEqual([[1], [2, 3], [4, 5], [6, 7, 8]]);
 });

@@ -21,14 +21,23 @@ export class Batcher<Item, Result = void> {
   private running = 0;
   private isStarting = false;
   private nextStartAtMs = 0;
+  private spacer?: NodeJS.Timeout;
 
   constructor(private readonly options: BatcherOptions<Item, Result>) {}
 
   submit(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ item, resolve, reject });
+      if (this.spacer && this.waiting.length === this.options.maxItems) this.endSpacing();
       this.startIfFree();
     });
+  }
+
+  private endSpacing(): void {
+    clearTimeout(this.spacer);
+    this.spacer = undefined;
+    this.isStarting = false;
+    this.nextStartAtMs = 0;
   }
 
   private startIfFree(): void {
@@ -38,13 +47,14 @@ export class Batcher<Item, Result = void> {
     const isFull = this.nextBatchSize() < this.waiting.length;
     const waitMs = isFull ? 0 : this.nextStartAtMs - performance.now();
     // Even with no wait, the rest of this turn of the event loop joins the batch.
-    if (waitMs > 0) setTimeout(() => void this.runNext(), waitMs);
+    if (waitMs > 0) this.spacer = setTimeout(() => void this.runNext(), waitMs);
     else setImmediate(() => void this.runNext());
   }
 
   private async runNext(): Promise<void> {
     const batch = this.waiting.splice(0, this.nextBatchSize());
     this.nextStartAtMs = performance.now() + (this.options.spacingMs?.(batch.length) ?? 0);
+    this.spacer = undefined;
     this.isStarting = false;
     this.running++;
     this.startIfFree();

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
-import { freePort } from '../support/index.js';
+import { freePort } from './processes.js';
 
 /** A network path to a loopback server, which can be cut or go silent. */
 export class Link {
