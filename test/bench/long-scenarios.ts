@@ -2,10 +2,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { firstEventIdAt } from '@webhook-it/core/database';
 import { until } from '../support/index.js';
 import { addRoutes, type Figures, measure, settle, using } from './measure.js';
+import { spread } from './report.js';
 import { webhooks } from './requests.js';
 import { Sink } from './sink.js';
 import type { Product } from './systems.js';
-import { EVENTS, GITHUB, type Scenario, withGateway } from './throughput-scenarios.js';
+import {
+  type Context,
+  EVENTS,
+  GITHUB,
+  type Scenario,
+  warmThenMeasure,
+  withGateway,
+} from './throughput-scenarios.js';
 import { mapValues, prefixed, residentMegabytes, watchUsage } from './usage.js';
 
 const MILLION = 1_000_000;
@@ -54,6 +62,20 @@ async function drainBacklog(gateway: Gateway, sink: Sink): Promise<Figures> {
   };
 }
 
+/** Takes turns with a gateway that has nothing stored, since the machine's speed drifts over the minutes that seeding takes. */
+function compareWithEmpty(full: Gateway, fullSink: Sink, context: Context): Promise<Figures> {
+  const rateOf = async (gateway: Gateway, sink: Sink) =>
+    (await warmThenMeasure(gateway, sink, EVENTS, () => webhooks(GITHUB))).perSecond!;
+  const use = async (empty: Gateway, emptySink: Sink) => {
+    await addRoutes(empty, 1, { url: emptySink.url });
+    const runs: Figures[] = [];
+    for (let round = 0; round < 3; round++)
+      runs.push({ empty: await rateOf(empty, emptySink), full: await rateOf(full, fullSink) });
+    return { ...prefixed('empty', spread({ runs }, 'empty')), ...prefixed('full', spread({ runs }, 'full')) };
+  };
+  return withGateway(context, use, { env: { WI_REDIS_URL: `${context.servers.redis.url}/1` } });
+}
+
 /** Each runs once, after the rounds. */
 export const LONG_SCENARIOS: Record<string, Scenario> = {
   cost: {
@@ -89,10 +111,11 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
           async () => (await number(gateway, 'SELECT count(lease_token) FROM destination_states')) === 0,
           60_000,
         );
-        await sleep(20_000);
+        // In their first quiet minute the apps hand memory back, which takes a few full collections.
+        await sleep(45_000);
         const usage = watchUsage(gateway.pids);
-        await sleep(30_000);
-        const percents = mapValues(usage.stop().cpuMs, (ms) => ms / 300);
+        await sleep(60_000);
+        const percents = mapValues(usage.stop().cpuMs, (ms) => ms / 600);
         return {
           percentOfCore: Object.values(percents).reduce((total, each) => total + each),
           ...prefixed('percent', percents),
@@ -139,18 +162,11 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
         });
 
         const drain = await drainBacklog(gateway, sink);
-        const stored = [];
-        for (let run = 0; run < 3; run++)
-          stored.push((await measure(gateway, sink, { count: EVENTS, requests })).figures.perSecond!);
-        const [lowest, median, highest] = stored.sort((one, other) => one - other) as [
-          number,
-          number,
-          number,
-        ];
+        const stored = await compareWithEmpty(gateway, sink, context);
         return {
           ...prefixed('isolation', isolation),
           ...prefixed('drain', drain),
-          ...prefixed('stored perSecond', { median, lowest, highest }),
+          ...prefixed('stored', stored),
         };
       }),
   },

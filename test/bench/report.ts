@@ -5,7 +5,7 @@ export interface Result {
   runs: Figures[];
 }
 
-export function spread({ runs }: Result, figure: string) {
+export function spread({ runs }: Pick<Result, 'runs'>, figure: string) {
   const values = runs.map((run) => run[figure]!).sort((one, other) => one - other);
   const middle = (values.length - 1) / 2;
   return {
