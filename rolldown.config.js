@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { defineConfig } from 'rolldown';
+import { viteImportGlobPlugin } from 'rolldown/experimental';
 
 const apps = process.env.APP ? [process.env.APP] : ['ingest', 'worker', 'admin', 'cli'];
 const isOwnCode = (id) => id.startsWith('.') || id.startsWith('@webhook-it/') || isAbsolute(id);
@@ -7,6 +8,7 @@ const isOwnCode = (id) => id.startsWith('.') || id.startsWith('@webhook-it/') ||
 /** Only the workspace's own code is bundled; packages stay in node_modules. */
 export const ownCodeOnly = {
   platform: 'node',
+  plugins: [viteImportGlobPlugin()],
   tsconfig: './tsconfig.json',
   external: (id) => !isOwnCode(id) && !id.includes('@oxc-project/runtime'),
 };

@@ -1,10 +1,13 @@
 import type { ProviderPreset } from '@webhook-it/contracts';
 import type { RawHeaders } from '../messages/index.js';
 import { schemeOf, type Preset, type PresetOption } from './preset.js';
-import * as presets from './presets/index.js';
 import { ProviderRequest } from './provider-request.js';
 
-export const PRESETS: readonly Preset[] = Object.values(presets).sort((a, b) => a.name.localeCompare(b.name));
+const presetFiles = import.meta.glob<Record<string, Preset>>('./presets/*.ts', { eager: true });
+
+export const PRESETS: readonly Preset[] = Object.values(presetFiles)
+  .flatMap((exported) => Object.values(exported))
+  .sort((a, b) => a.name.localeCompare(b.name));
 
 const presetsByName = new Map(PRESETS.map((preset) => [preset.name, preset]));
 
