@@ -1,4 +1,7 @@
-import type { Size } from './state.js';
+export interface Size {
+  columns: number;
+  rows: number;
+}
 
 export const MIN_SIZE: Size = { columns: 40, rows: 16 };
 /** The header above the panes; the notice and the key hints below them. */

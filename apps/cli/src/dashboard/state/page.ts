@@ -1,7 +1,6 @@
 import type { ApplyRequest } from '@webhook-it/contracts';
 import { type Line, wrap } from '../text/line.js';
-import { clamp, innerWidth, pageHeight } from './layout.js';
-import type { Size } from './state.js';
+import { clamp, innerWidth, pageHeight, type Size } from './layout.js';
 
 /** Text that takes the place of the panes, and scrolls. */
 export type Page = { title: string; lines: Line[]; scroll: number } & (

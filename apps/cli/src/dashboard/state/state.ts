@@ -5,6 +5,7 @@ import type { Tone } from '../text/line.js';
 import type { Command } from './command.js';
 import { emptyList, type EventList, selectedIndex } from './event-list.js';
 import type { Form } from './form.js';
+import type { Size } from './layout.js';
 import type { Page } from './page.js';
 import { parseSearch } from './search.js';
 
@@ -17,11 +18,6 @@ export type DaemonStatus =
 export interface Endpoint extends ExpandedEndpoint {
   path: string;
   destination?: Destination;
-}
-
-export interface Size {
-  columns: number;
-  rows: number;
 }
 
 export interface State {

@@ -1,5 +1,5 @@
 import type { ReadStream, WriteStream } from 'node:tty';
-import type { Size } from '../state/state.js';
+import type { Size } from '../state/layout.js';
 
 const CSI = '\x1b[';
 /** The alternate screen, no cursor, no wrapping at the margin, and pastes in brackets. */

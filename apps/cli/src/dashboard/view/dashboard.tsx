@@ -1,7 +1,7 @@
 import { Box, renderToString, Text } from 'ink';
 import type { ReactNode } from 'react';
-import { MIN_SIZE } from '../state/layout.js';
-import type { Size, State } from '../state/state.js';
+import { MIN_SIZE, type Size } from '../state/layout.js';
+import type { State } from '../state/state.js';
 import { Dialog } from './dialog.js';
 import { EndpointsPane, endpointsPaneHeight } from './endpoints-pane.js';
 import { EventsPane } from './events-pane.js';

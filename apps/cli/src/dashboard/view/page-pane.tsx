@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
-import { BORDER_ROWS, clamp } from '../state/layout.js';
+import { BORDER_ROWS, clamp, type Size } from '../state/layout.js';
 import { type Page, rowsOf } from '../state/page.js';
-import type { Size } from '../state/state.js';
 import { span } from '../text/line.js';
 import { Pane } from './pane.js';
 
