@@ -5,7 +5,7 @@ import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
   button,
-  clipboardOf,
+  copyWith,
   expectAccessible,
   expectText,
   launchBrowser,
@@ -50,8 +50,7 @@ describe('a first visit', () => {
 
     await button(page, 'New endpoint').click();
     await submitModal(page, { Path: 'shop', 'Target URL': `${receiver.url}/wrong` });
-    await button(page, 'Copy command').click();
-    await shell(await clipboardOf(page));
+    await shell(await copyWith(page, 'Copy command'));
     await expectText(page, 'Fix the cause');
 
     await link(page, 'Events').click();
@@ -74,7 +73,9 @@ describe('a first visit', () => {
     const { ticket } = await gateway.client.session.createTicket();
     const page = await openPage(browser, gateway.admin.url);
     await page.goto(`/ui/login#ticket=${ticket}`);
-    await button(page, 'Sign out').click();
+    await page.waitForURL('/ui/');
+    // The form can show in the old page too, just before signing out replaces it.
+    await Promise.all([page.waitForEvent('load'), button(page, 'Sign out').click()]);
     await page.getByLabel('API key').waitFor();
 
     await page.goto(`/ui/login#ticket=${ticket}`);
@@ -125,17 +126,14 @@ describe('a first visit', () => {
 
 describe('events', () => {
   it('shows new rows by itself, but moves none under the pointer', async () => {
-    let status = 503;
-    const { name, send } = await gateway.route({
-      respond: () => status,
-      retrySchedule: Array(300).fill(0.2),
-    });
+    const { name, send } = await gateway.route({ paused: true });
     const page = await open(`events?endpoint=${name}`);
     await expectText(page, 'No event matches');
     const first = await send();
     await rowsOf(page).hover();
+    await expectText(page, 'Holding still');
 
-    status = 200;
+    await gateway.client.destinations.update(name, { paused: false });
     const second = await send();
     await button(page, 'Show 1 new').waitFor();
     await expectText(rowsOf(page), 'Delivered');
@@ -169,7 +167,8 @@ describe('events', () => {
 
     const page = await open('events');
     await page.getByLabel('Status').selectOption('failed');
-    await page.waitForURL(/status=failed/);
+    // The address changes before the page does.
+    await button(page, 'Bulk replay').waitFor();
     await page.getByLabel('Search bodies').fill('needle');
     await page.waitForURL(/q=needle&status=failed/);
     await page.reload();
@@ -208,9 +207,7 @@ describe('events', () => {
     const [download] = await Promise.all([page.waitForEvent('download'), link(page, 'Download').click()]);
     expect(await readFile(await download.path(), 'utf8')).toBe(body);
 
-    await button(page, 'Copy as curl').click();
-    await expectText(page, 'Copied');
-    await shell(await clipboardOf(page));
+    await shell(await copyWith(page, 'Copy as curl'));
     const [original, copy] = await receiver.received(2);
     expect(copy).toMatchObject({
       url: original.url,
@@ -330,8 +327,7 @@ describe('configuration', () => {
     await button(page, 'New key').click();
     await page.getByLabel('Name').fill('support desk');
     await button(page, 'Create key').click();
-    await button(page, 'Copy key').click();
-    const key = await clipboardOf(page);
+    const key = await copyWith(page, 'Copy key');
     await button(page, 'Done').click();
     const viewer = await open('', key);
     await expectText(viewer, 'support desk');

@@ -2,7 +2,7 @@ import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import {
   button,
-  clipboardOf,
+  copyWith,
   expectAccessible,
   expectText,
   launchBrowser,
@@ -68,8 +68,7 @@ it('opens with the link that an admin makes, until the admin deletes the account
   await submitModal(admin, { Name: 'globex' });
   await button(admin, 'New portal key').click();
   await button(admin, 'Create key').click();
-  await button(admin, 'Copy portal link').click();
-  const portalLink = await clipboardOf(admin);
+  const portalLink = await copyWith(admin, 'Copy portal link');
   await button(admin, 'Done').click();
 
   const portal = await openPage(browser, gateway.admin.url);

@@ -65,7 +65,14 @@ export async function submitModal(page: Page, fields: Record<string, string> = {
   await modal.waitFor({ state: 'detached' });
 }
 
-export const clipboardOf = (page: Page) => page.evaluate<string>('navigator.clipboard.readText()');
+/** Clicks a button and answers with what it copies. The click returns before the clipboard is written. */
+export async function copyWith(page: Page, name: string) {
+  const read = () => page.evaluate<string>('navigator.clipboard.readText()');
+  await page.evaluate(`navigator.clipboard.writeText('')`);
+  await button(page, name).click();
+  await expect.poll(read).not.toBe('');
+  return read();
+}
 
 /** No serious finding by axe, and nothing wider than the window. */
 export async function expectAccessible(page: Page) {
@@ -78,7 +85,8 @@ export async function expectAccessible(page: Page) {
   expect(serious, page.url()).toEqual([]);
 
   const overflow = `Math.max(...[...document.querySelectorAll('html, main')].map((box) => box.scrollWidth - box.clientWidth))`;
-  expect(await page.evaluate(overflow), page.url()).toBe(0);
+  // Charts follow their frame's width a moment later.
+  await expect.poll(() => page.evaluate(overflow), { message: page.url() }).toBe(0);
 }
 
 /** The dashboard at `path`, signed in with `key` by the route that the login form uses. */
