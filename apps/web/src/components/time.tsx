@@ -4,7 +4,7 @@ import { formatMoment, formatRelative } from '../text/format.js';
 export function Moment({ at }: { at: string }): ReactNode {
   return (
     <time dateTime={at} title={at}>
-      {formatMoment(new Date(at), new Date())}
+      {formatMoment(at, new Date())}
     </time>
   );
 }

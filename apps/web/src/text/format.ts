@@ -5,6 +5,12 @@ const compact = new Intl.NumberFormat(LOCALE, { notation: 'compact', maximumFrac
 const clock = { hour: '2-digit', minute: '2-digit', second: '2-digit', hourCycle: 'h23' } as const;
 const timeOfDay = new Intl.DateTimeFormat(LOCALE, clock);
 const dayAndTime = new Intl.DateTimeFormat(LOCALE, { month: 'short', day: 'numeric', ...clock });
+const dateAndTime = new Intl.DateTimeFormat(LOCALE, {
+  year: 'numeric',
+  month: 'short',
+  day: 'numeric',
+  ...clock,
+});
 
 type Unit = readonly [name: string, size: number];
 
@@ -37,8 +43,11 @@ export const countOf = (count: number, singular: string, plural = `${singular}s`
 
 export const capitalize = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** In the reader's time zone, with the day unless it is today. */
-export function formatMoment(moment: Date, now: Date): string {
+/** In the reader's time zone, with the day and the year unless they are today's. A link may hold any text for a time. */
+export function formatMoment(at: string, now: Date): string {
+  const moment = new Date(at);
+  if (Number.isNaN(moment.getTime())) return at;
+  if (moment.getFullYear() !== now.getFullYear()) return dateAndTime.format(moment);
   return (moment.toDateString() === now.toDateString() ? timeOfDay : dayAndTime).format(moment);
 }
 
