@@ -15,6 +15,7 @@ import {
   submitModal,
 } from '../support/browser.js';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
+import { seedHistory } from '../support/seed-history.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -178,9 +179,58 @@ describe('events', () => {
     await button(page, 'Replay 2').waitFor();
     expect(receiver.requests).toHaveLength(3);
     await button(page, 'Replay 2').click();
-    await expectText(page, 'Done: 2 of 2');
+    await expectText(page, 'Replayed: 2 of 2 queued');
     const replayed = (await receiver.received(5)).slice(3).map(({ body }) => String(body));
     expect(replayed.sort()).toEqual(['needle 1', 'needle 2']);
+  });
+
+  it('shows a running bulk replay to whoever opens the page, and lets only those stop it who may replay', async () => {
+    const { name } = await gateway.route({ ratePerSecond: 0.1 });
+    const deliveries = [{ destination: `'${name}'`, status: `'failed'` }];
+    await seedHistory(gateway, {
+      count: 1000,
+      fromMs: Date.UTC(2024, 0, 1),
+      endpoint: `'${name}'`,
+      deliveries,
+    });
+    const { id } = await gateway.client.replays.start({ endpoint: name });
+
+    const viewer = await open('events', await gateway.keyFor('viewer'));
+    await expectText(viewer, /Replaying: \d+ of 1,000 queued/);
+    expect(await button(viewer, 'Stop').count()).toBe(0);
+
+    const page = await open('events');
+    await expectText(page, `Endpoint ${name}`);
+    await expectAccessible(page);
+    await button(page, 'Stop').click();
+    await expectText(page, 'Replay stopped');
+    expect(await gateway.client.replays.get(id)).toMatchObject({ status: 'stopped' });
+    await gateway.client.destinations.remove(name);
+  });
+
+  it('says when a search stopped early, and goes on from there', async () => {
+    const { name, send } = await gateway.route();
+    const needle = await send('needle');
+    await send('hay');
+    const { nextCursor } = await gateway.client.events.list({ endpoint: name, limit: 1 });
+
+    // It takes some 200,000 events for a search to run out of time.
+    const page = await open('keys');
+    await page.route(
+      ({ pathname, searchParams }) => pathname === '/events' && !searchParams.has('cursor'),
+      (route) => route.fulfill({ json: { data: [], nextCursor, incomplete: true } }),
+    );
+    await page.goto(`/ui/events?q=needle&endpoint=${name}`);
+    await expectText(page, 'No match yet');
+    await button(page, 'Search further back').click();
+    await expectText(rowsOf(page), needle);
+  });
+
+  it('says what is wrong with a time in a link, and lets it be removed', async () => {
+    const page = await open('events?since=yesterday');
+    await expectText(page.getByRole('alert'), /since/i);
+    await button(page, 'Since yesterday').click();
+    await page.waitForURL('/ui/events');
   });
 
   it("shows strangers' markup as text, and copies and downloads it unchanged", async () => {
@@ -370,6 +420,19 @@ describe('every screen', () => {
       await visit(page, screen);
       await expectAccessible(page);
     }
+    const hiddenWidth = await page
+      .getByRole('navigation')
+      .evaluate((nav) => nav.scrollWidth - nav.clientWidth);
+    expect(hiddenWidth).toBe(0);
+  });
+
+  it('shows every digit of a large total on a phone', async () => {
+    await gateway.sql(
+      `INSERT INTO traffic_minutes VALUES (now() - interval '30 minutes', 1e9, 1e9, 0, 0, 0, 0, 0)`,
+    );
+    const page = await open('', ADMIN_KEY, { viewport: { width: 375, height: 740 } });
+    const total = page.getByRole('link', { name: /Accepted 1,000,000,\d{3}/ });
+    expect(await total.evaluate((card) => card.scrollWidth - card.clientWidth)).toBe(0);
   });
 
   it('shows a viewer no control that it may not use, and asks for nothing it may not see', async () => {
@@ -384,5 +447,43 @@ describe('every screen', () => {
     }
     expect(await page.getByRole('link', { name: /accounts|api keys/i }).count()).toBe(0);
     expect(refused).toEqual([]);
+  });
+});
+
+describe('with hundreds of endpoints and destinations', () => {
+  beforeAll(async () => {
+    const { name } = await gateway.route();
+    await gateway.sql(`
+      INSERT INTO destinations (id, name, sealed_url, sealed_secret, timeout_seconds, retry_schedule, max_concurrency)
+        SELECT gen_random_uuid(), 'many-' || n, sealed_url, sealed_secret, 30, '{}', 32
+        FROM destinations, generate_series(100, 399) AS n WHERE name = '${name}';
+      INSERT INTO endpoints (path, is_prefix, resource_path)
+        SELECT 'many-' || n, true, 'many-' || n FROM generate_series(100, 399) AS n`);
+  });
+
+  it('shows a few at a time, and finds any of them by name', async () => {
+    const page = await open();
+    await expectText(page, /The worst 10 of 3\d\d/);
+    await button(page, 'Show more').click();
+    await expectText(page, /The worst 100 of/);
+
+    await link(page, 'Events').click();
+    await button(page, 'Filters').click();
+    const suggestions = page.locator('datalist').first().locator('option');
+    await expect.poll(() => suggestions.count()).toBe(100);
+    await page.getByLabel('Endpoint', { exact: true }).fill('Y-399');
+    await expect
+      .poll(() => suggestions.evaluateAll((all) => all.map(({ value }) => value)))
+      .toEqual(['many-399']);
+    await button(page, 'Cancel').click();
+
+    await link(page, 'Endpoints').click();
+    await page.getByLabel('Find an endpoint').fill('y-399');
+    await link(page, 'many-399').waitFor();
+
+    await link(page, 'Destinations').click();
+    await page.getByLabel('Open by name').fill('many-100');
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'many-100' }).waitFor();
   });
 });

@@ -1,5 +1,8 @@
 import './fields.css';
-import { type ComponentProps, type ReactNode, useId } from 'react';
+import { type ComponentProps, type ReactNode, useId, useState } from 'react';
+
+/** Thousands of options would stall the page, so typing narrows them down. */
+const MAX_SUGGESTIONS = 100;
 
 interface Labelled {
   label: string;
@@ -29,6 +32,10 @@ interface TextFieldProps extends Labelled, ComponentProps<'input'> {
 
 export function TextField({ label, hint, suggestions, ...input }: TextFieldProps): ReactNode {
   const listId = useId();
+  const [typed, setTyped] = useState(String(input.defaultValue ?? ''));
+  const suggested = suggestions
+    ?.filter((value) => value.toLowerCase().includes(typed.toLowerCase()))
+    .slice(0, MAX_SUGGESTIONS);
   return (
     <Field label={label} hint={hint}>
       {(control) => (
@@ -38,13 +45,14 @@ export function TextField({ label, hint, suggestions, ...input }: TextFieldProps
             autoComplete="off"
             autoCapitalize="off"
             spellCheck={false}
-            list={suggestions && listId}
+            list={suggested && listId}
+            onInput={suggested && ((event) => setTyped(event.currentTarget.value))}
             {...control}
             {...input}
           />
-          {suggestions && (
+          {suggested && (
             <datalist id={listId}>
-              {suggestions.map((value) => (
+              {suggested.map((value) => (
                 <option key={value} value={value} />
               ))}
             </datalist>

@@ -6,6 +6,7 @@ import { Button } from '../../components/button.js';
 import { TextField } from '../../components/fields.js';
 import { Card, Page } from '../../components/layout.js';
 import { FormModal } from '../../components/modal.js';
+import { OpenByName } from '../../components/open-by-name.js';
 import { Empty } from '../../components/states.js';
 import { type Column, PagedTable } from '../../components/table.js';
 import { Moment } from '../../components/time.js';
@@ -26,7 +27,12 @@ export function AccountsPage(): ReactNode {
     <Page
       title="Accounts"
       description="The subscribers to whom you publish events."
-      actions={mayManage && <NewAccount />}
+      actions={
+        <>
+          {list.hasNextPage && <OpenByName pathOf={paths.account} />}
+          {mayManage && <NewAccount />}
+        </>
+      }
     >
       <Card>
         <PagedTable

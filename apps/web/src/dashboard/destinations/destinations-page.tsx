@@ -3,6 +3,7 @@ import { Send } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { Card, Page } from '../../components/layout.js';
+import { OpenByName } from '../../components/open-by-name.js';
 import { Empty } from '../../components/states.js';
 import { type Column, PagedTable } from '../../components/table.js';
 import { usePagedList } from '../../data/use-paged-list.js';
@@ -38,7 +39,12 @@ export function DestinationsPage(): ReactNode {
     <Page
       title="Destinations"
       description="Where events are delivered, and how."
-      actions={mayManage && <NewDestination />}
+      actions={
+        <>
+          {list.hasNextPage && <OpenByName pathOf={paths.destination} />}
+          {mayManage && <NewDestination />}
+        </>
+      }
     >
       <Card>
         <PagedTable

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ExpandedEndpoint } from '@webhook-it/contracts';
 import { Inbox } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { memo, type ReactNode, useDeferredValue, useState } from 'react';
 import { Link } from 'react-router';
 import { Copyable } from '../../components/copy.js';
 import { Card, Page } from '../../components/layout.js';
@@ -31,6 +31,8 @@ export function EndpointsPage(): ReactNode {
   const { mayManage } = useSession();
   const endpoints = useQuery(endpointsQuery);
   const [search, setSearch] = useState('');
+  // Keeps typing quick while a hundred rows are replaced.
+  const settledSearch = useDeferredValue(search);
   return (
     <Page
       title="Endpoints"
@@ -53,16 +55,23 @@ export function EndpointsPage(): ReactNode {
     >
       <Card>
         <Loaded query={endpoints}>
-          {(byPath) => <EndpointTable endpoints={Object.values(byPath)} search={search} />}
+          {(byPath) => <EndpointTable byPath={byPath} search={settledSearch} />}
         </Loaded>
       </Card>
     </Page>
   );
 }
 
-function EndpointTable({ endpoints, search }: { endpoints: ExpandedEndpoint[]; search: string }): ReactNode {
+interface EndpointTableProps {
+  byPath: Record<string, ExpandedEndpoint>;
+  search: string;
+}
+
+const EndpointTable = memo(function EndpointTable({ byPath, search }: EndpointTableProps) {
   const { mayManage } = useSession();
-  const found = endpoints.filter((endpoint) => pathOf(endpoint).toLowerCase().includes(search.toLowerCase()));
+  const found = Object.values(byPath).filter((endpoint) =>
+    pathOf(endpoint).toLowerCase().includes(search.toLowerCase()),
+  );
   return (
     <>
       <Table<ExpandedEndpoint>
@@ -87,4 +96,4 @@ function EndpointTable({ endpoints, search }: { endpoints: ExpandedEndpoint[]; s
       )}
     </>
   );
-}
+});

@@ -68,6 +68,12 @@ export function EventList({ filter, selectedId }: { filter: EventFilter; selecte
               {older.error && <ErrorNotice error={older.error} />}
               {cursor && (
                 <div className="show-more">
+                  {incomplete && (
+                    <p>
+                      {events.length === 0 ? 'No match yet. ' : ''}The search stopped before it reached the
+                      oldest events.
+                    </p>
+                  )}
                   <Button
                     busy={older.isPending}
                     onClick={() => {

@@ -1,13 +1,16 @@
 import type { DestinationQueue, Statistics } from '@webhook-it/contracts';
 import { ExternalLink, Send } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
+import { Button } from '../../components/button.js';
 import { Card } from '../../components/layout.js';
 import { Empty } from '../../components/states.js';
 import { type Column, Table } from '../../components/table.js';
 import { formatDuration, formatNumber } from '../../text/format.js';
 import { HealthBadge } from '../destinations/health-badge.js';
 import { paths } from '../paths.js';
+
+const QUEUES_AT_FIRST = 10;
 
 const COLUMNS: Column<DestinationQueue>[] = [
   { title: 'Destination', cell: ({ id, name }) => <Link to={paths.destination(id)}>{name}</Link> },
@@ -43,12 +46,14 @@ export function Queues({
   queues,
   destinationCount,
 }: Pick<Statistics, 'queues' | 'destinationCount'>): ReactNode {
-  const isPartial = queues.length < destinationCount;
+  const [showAll, setShowAll] = useState(false);
+  const shown = showAll ? queues : queues.slice(0, QUEUES_AT_FIRST);
+  const isPartial = shown.length < destinationCount;
   return (
     <Card
       title="Queues"
       description={
-        isPartial ? `The worst ${queues.length} of ${formatNumber(destinationCount)}` : 'Worst first'
+        isPartial ? `The worst ${shown.length} of ${formatNumber(destinationCount)}` : 'Worst first'
       }
       actions={
         <a className="button" href="/queues" target="_blank">
@@ -58,7 +63,7 @@ export function Queues({
     >
       <Table
         columns={COLUMNS}
-        rows={queues}
+        rows={shown}
         keyOf={({ id }) => id}
         empty={
           <Empty icon={Send} title="No queues yet">
@@ -66,6 +71,11 @@ export function Queues({
           </Empty>
         }
       />
+      {shown.length < queues.length && (
+        <div className="show-more">
+          <Button onClick={() => setShowAll(true)}>Show more</Button>
+        </div>
+      )}
     </Card>
   );
 }
