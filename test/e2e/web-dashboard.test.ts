@@ -5,7 +5,7 @@ import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
   button,
-  clipboardOf,
+  copyWith,
   expectAccessible,
   expectText,
   launchBrowser,
@@ -15,6 +15,7 @@ import {
   submitModal,
 } from '../support/browser.js';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
+import { seedHistory } from '../support/seed-history.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -50,8 +51,7 @@ describe('a first visit', () => {
 
     await button(page, 'New endpoint').click();
     await submitModal(page, { Path: 'shop', 'Target URL': `${receiver.url}/wrong` });
-    await button(page, 'Copy command').click();
-    await shell(await clipboardOf(page));
+    await shell(await copyWith(page, 'Copy command'));
     await expectText(page, 'Fix the cause');
 
     await link(page, 'Events').click();
@@ -74,7 +74,9 @@ describe('a first visit', () => {
     const { ticket } = await gateway.client.session.createTicket();
     const page = await openPage(browser, gateway.admin.url);
     await page.goto(`/ui/login#ticket=${ticket}`);
-    await button(page, 'Sign out').click();
+    await page.waitForURL('/ui/');
+    // The form can show in the old page too, just before signing out replaces it.
+    await Promise.all([page.waitForEvent('load'), button(page, 'Sign out').click()]);
     await page.getByLabel('API key').waitFor();
 
     await page.goto(`/ui/login#ticket=${ticket}`);
@@ -125,17 +127,14 @@ describe('a first visit', () => {
 
 describe('events', () => {
   it('shows new rows by itself, but moves none under the pointer', async () => {
-    let status = 503;
-    const { name, send } = await gateway.route({
-      respond: () => status,
-      retrySchedule: Array(300).fill(0.2),
-    });
+    const { name, send } = await gateway.route({ paused: true });
     const page = await open(`events?endpoint=${name}`);
     await expectText(page, 'No event matches');
     const first = await send();
     await rowsOf(page).hover();
+    await expectText(page, 'Holding still');
 
-    status = 200;
+    await gateway.client.destinations.update(name, { paused: false });
     const second = await send();
     await button(page, 'Show 1 new').waitFor();
     await expectText(rowsOf(page), 'Delivered');
@@ -169,7 +168,8 @@ describe('events', () => {
 
     const page = await open('events');
     await page.getByLabel('Status').selectOption('failed');
-    await page.waitForURL(/status=failed/);
+    // The address changes before the page does.
+    await button(page, 'Bulk replay').waitFor();
     await page.getByLabel('Search bodies').fill('needle');
     await page.waitForURL(/q=needle&status=failed/);
     await page.reload();
@@ -179,9 +179,58 @@ describe('events', () => {
     await button(page, 'Replay 2').waitFor();
     expect(receiver.requests).toHaveLength(3);
     await button(page, 'Replay 2').click();
-    await expectText(page, 'Done: 2 of 2');
+    await expectText(page, 'Replayed: 2 of 2 queued');
     const replayed = (await receiver.received(5)).slice(3).map(({ body }) => String(body));
     expect(replayed.sort()).toEqual(['needle 1', 'needle 2']);
+  });
+
+  it('shows a running bulk replay to whoever opens the page, and lets only those stop it who may replay', async () => {
+    const { name } = await gateway.route({ ratePerSecond: 0.1 });
+    const deliveries = [{ destination: `'${name}'`, status: `'failed'` }];
+    await seedHistory(gateway, {
+      count: 1000,
+      fromMs: Date.UTC(2024, 0, 1),
+      endpoint: `'${name}'`,
+      deliveries,
+    });
+    const { id } = await gateway.client.replays.start({ endpoint: name });
+
+    const viewer = await open('events', await gateway.keyFor('viewer'));
+    await expectText(viewer, /Replaying: \d+ of 1,000 queued/);
+    expect(await button(viewer, 'Stop').count()).toBe(0);
+
+    const page = await open('events');
+    await expectText(page, `Endpoint ${name}`);
+    await expectAccessible(page);
+    await button(page, 'Stop').click();
+    await expectText(page, 'Replay stopped');
+    expect(await gateway.client.replays.get(id)).toMatchObject({ status: 'stopped' });
+    await gateway.client.destinations.remove(name);
+  });
+
+  it('says when a search stopped early, and goes on from there', async () => {
+    const { name, send } = await gateway.route();
+    const needle = await send('needle');
+    await send('hay');
+    const { nextCursor } = await gateway.client.events.list({ endpoint: name, limit: 1 });
+
+    // It takes some 200,000 events for a search to run out of time.
+    const page = await open('keys');
+    await page.route(
+      ({ pathname, searchParams }) => pathname === '/events' && !searchParams.has('cursor'),
+      (route) => route.fulfill({ json: { data: [], nextCursor, incomplete: true } }),
+    );
+    await page.goto(`/ui/events?q=needle&endpoint=${name}`);
+    await expectText(page, 'No match yet');
+    await button(page, 'Search further back').click();
+    await expectText(rowsOf(page), needle);
+  });
+
+  it('says what is wrong with a time in a link, and lets it be removed', async () => {
+    const page = await open('events?since=yesterday');
+    await expectText(page.getByRole('alert'), /since/i);
+    await button(page, 'Since yesterday').click();
+    await page.waitForURL('/ui/events');
   });
 
   it("shows strangers' markup as text, and copies and downloads it unchanged", async () => {
@@ -208,9 +257,7 @@ describe('events', () => {
     const [download] = await Promise.all([page.waitForEvent('download'), link(page, 'Download').click()]);
     expect(await readFile(await download.path(), 'utf8')).toBe(body);
 
-    await button(page, 'Copy as curl').click();
-    await expectText(page, 'Copied');
-    await shell(await clipboardOf(page));
+    await shell(await copyWith(page, 'Copy as curl'));
     const [original, copy] = await receiver.received(2);
     expect(copy).toMatchObject({
       url: original.url,
@@ -330,8 +377,7 @@ describe('configuration', () => {
     await button(page, 'New key').click();
     await page.getByLabel('Name').fill('support desk');
     await button(page, 'Create key').click();
-    await button(page, 'Copy key').click();
-    const key = await clipboardOf(page);
+    const key = await copyWith(page, 'Copy key');
     await button(page, 'Done').click();
     const viewer = await open('', key);
     await expectText(viewer, 'support desk');
@@ -374,6 +420,19 @@ describe('every screen', () => {
       await visit(page, screen);
       await expectAccessible(page);
     }
+    const hiddenWidth = await page
+      .getByRole('navigation')
+      .evaluate((nav) => nav.scrollWidth - nav.clientWidth);
+    expect(hiddenWidth).toBe(0);
+  });
+
+  it('shows every digit of a large total on a phone', async () => {
+    await gateway.sql(
+      `INSERT INTO traffic_minutes VALUES (now() - interval '30 minutes', 1e9, 1e9, 0, 0, 0, 0, 0)`,
+    );
+    const page = await open('', ADMIN_KEY, { viewport: { width: 375, height: 740 } });
+    const total = page.getByRole('link', { name: /Accepted 1,000,000,\d{3}/ });
+    expect(await total.evaluate((card) => card.scrollWidth - card.clientWidth)).toBe(0);
   });
 
   it('shows a viewer no control that it may not use, and asks for nothing it may not see', async () => {
@@ -388,5 +447,43 @@ describe('every screen', () => {
     }
     expect(await page.getByRole('link', { name: /accounts|api keys/i }).count()).toBe(0);
     expect(refused).toEqual([]);
+  });
+});
+
+describe('with hundreds of endpoints and destinations', () => {
+  beforeAll(async () => {
+    const { name } = await gateway.route();
+    await gateway.sql(`
+      INSERT INTO destinations (id, name, sealed_url, sealed_secret, timeout_seconds, retry_schedule, max_concurrency)
+        SELECT gen_random_uuid(), 'many-' || n, sealed_url, sealed_secret, 30, '{}', 32
+        FROM destinations, generate_series(100, 399) AS n WHERE name = '${name}';
+      INSERT INTO endpoints (path, is_prefix, resource_path)
+        SELECT 'many-' || n, true, 'many-' || n FROM generate_series(100, 399) AS n`);
+  });
+
+  it('shows a few at a time, and finds any of them by name', async () => {
+    const page = await open();
+    await expectText(page, /The worst 10 of 3\d\d/);
+    await button(page, 'Show more').click();
+    await expectText(page, /The worst 100 of/);
+
+    await link(page, 'Events').click();
+    await button(page, 'Filters').click();
+    const suggestions = page.locator('datalist').first().locator('option');
+    await expect.poll(() => suggestions.count()).toBe(100);
+    await page.getByLabel('Endpoint', { exact: true }).fill('Y-399');
+    await expect
+      .poll(() => suggestions.evaluateAll((all) => all.map(({ value }) => value)))
+      .toEqual(['many-399']);
+    await button(page, 'Cancel').click();
+
+    await link(page, 'Endpoints').click();
+    await page.getByLabel('Find an endpoint').fill('y-399');
+    await link(page, 'many-399').waitFor();
+
+    await link(page, 'Destinations').click();
+    await page.getByLabel('Open by name').fill('many-100');
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'many-100' }).waitFor();
   });
 });
