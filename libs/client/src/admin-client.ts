@@ -90,6 +90,7 @@ export class AdminClient {
   readonly replays = {
     count: (filter: Api.EventFilter): Promise<{ matched: number }> =>
       this.post('/replays', { ...filter, dryRun: true }),
+    list: (paging?: Paging): Promise<Api.Page<Api.Replay>> => this.get('/replays', paging),
     start: (filter: Api.EventFilter): Promise<Api.Replay> => this.post('/replays', filter),
     get: (id: string): Promise<Api.Replay> => this.get(`/replays/${one(id)}`),
     stop: (id: string): Promise<void> => this.delete(`/replays/${one(id)}`),

@@ -1,5 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
-import type { Page, Replay } from '@webhook-it/contracts';
+import type { Replay } from '@webhook-it/contracts';
 import { Square, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ActionButton, Button } from '../../components/button.js';
@@ -23,7 +23,7 @@ const isRunning = ({ status }: Replay): boolean => status === 'running';
 export function ReplayProgress({ startedId }: { startedId?: string }): ReactNode {
   const { data: replays = [] } = useQuery({
     queryKey: ['replays'],
-    queryFn: async () => (await api.send<Page<Replay>>({ url: '/replays' })).data,
+    queryFn: async () => (await api.replays.list()).data,
     refetchInterval: ({ state }) => (state.data?.some(isRunning) ? RUNNING_POLL_MS : POLL_MS),
     gcTime: 0,
   });
