@@ -31,9 +31,17 @@ async function expectHealthy({ url }: AppProcess) {
 }
 
 it.each(['redis', 'postgres'] as const)(
-  'delivers across a restart what came while the receiver was down (queue on %s)',
+  'delivers across a restart what came while the receiver was down, though the queue on %s then refuses it',
   async (queue) => {
-    const gateway = await Gateway.start({ queue });
+    const url = await createDatabase();
+    const unusual = [
+      `datestyle = 'SQL, DMY'`,
+      'bytea_output = escape',
+      'default_transaction_isolation = serializable',
+    ];
+    for (const setting of unusual)
+      await runSql(url, `ALTER DATABASE ${url.split('/').at(-1)} SET ${setting}`);
+    const gateway = await Gateway.start({ queue, env: { WI_DATABASE_URL: url } });
     onTestFinished(() => gateway.stop());
     for (const app of gateway.apps) await expectHealthy(app);
     const { send, receiver, secret } = await gateway.route();
@@ -42,6 +50,11 @@ it.each(['redis', 'postgres'] as const)(
 
     await Promise.all(gateway.apps.map((app) => app.stop()));
     expect(gateway.apps.map((app) => app.process!.exitCode)).toEqual([0, 0, 0]);
+    if (gateway.redis) await gateway.redis.command('CONFIG', 'SET', 'requirepass', 'changed');
+    else
+      await gateway.sql(
+        'DROP SCHEMA IF EXISTS bullmq CASCADE; CREATE SCHEMA bullmq; CREATE TABLE bullmq.migration ()',
+      );
     await Promise.all([receiver.listen(), ...gateway.apps.map((app) => app.start())]);
 
     const received = await receiver.received(2);
@@ -51,6 +64,11 @@ it.each(['redis', 'postgres'] as const)(
     expect(
       JSON.stringify(await gateway.sql('SELECT encode(sealed_secret, $1) FROM destinations', ['escape'])),
     ).not.toContain(secret);
+
+    const warning = `cannot use ${gateway.redis ? 'Redis in WI_REDIS_URL' : 'the queue in PostgreSQL'}`;
+    const users = gateway.redis ? gateway.apps : [gateway.worker];
+    await until('the warnings', () => users.every(({ output }) => output.includes(warning)));
+    expect(gateway.output).not.toMatch(/^\s+at /m);
   },
 );
 

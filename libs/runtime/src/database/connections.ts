@@ -1,6 +1,15 @@
 import type { Socket } from 'node:net';
 import pg from 'pg';
 
+/** What the driver and the statements take for granted, whatever the server, the database or the role is set to. */
+const ASSUMED_SETTINGS = `SET datestyle = 'ISO'; SET bytea_output = 'hex'; SET default_transaction_isolation = 'read committed';`;
+
+/** A pool's `onConnect`, which also runs `settings`. */
+export function openSession(settings = ''): (client: pg.ClientBase) => Promise<unknown> {
+  return (client) =>
+    client.query({ text: ASSUMED_SETTINGS + settings, query_timeout: 5000 } as pg.QueryConfig);
+}
+
 export function connectionConfig(url: string): pg.ClientConfig {
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);

@@ -1,9 +1,8 @@
 import { Global, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Database } from '@webhook-it/core/database';
-import type pg from 'pg';
 import { Settings } from '../settings/index.js';
-import { connectionConfig } from './connections.js';
+import { connectionConfig, openSession } from './connections.js';
 import { PostgresDatabase } from './postgres-database.js';
 
 // The last one frees the locks of a process that froze, or lost its link, in the middle of a transaction.
@@ -26,8 +25,7 @@ const SESSION = `
           ...connectionConfig(databaseUrl),
           max: 10,
           idleTimeoutMillis: 5000,
-          onConnect: (client: pg.ClientBase) =>
-            client.query({ text: SESSION, query_timeout: 5000 } as pg.QueryConfig),
+          onConnect: openSession(SESSION),
         },
       }),
     }),

@@ -6,7 +6,7 @@ import { DataSource, type EntityManager } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { Settings } from '../settings/index.js';
 import { BinaryCopy } from './binary-copy.js';
-import { connectionConfig, dropSilentConnections } from './connections.js';
+import { connectionConfig, dropSilentConnections, openSession } from './connections.js';
 import { sendGatheredUncopied } from './gathered-bind.js';
 import { Subscription } from './subscription.js';
 
@@ -41,7 +41,7 @@ export class PostgresDatabase extends Database implements OnApplicationShutdown 
       ...connectionConfig(settings.databaseUrl),
       max: 5,
       idleTimeoutMillis: 60_000,
-      onConnect: (client) => client.query({ text: HOT_SESSION, query_timeout: 5000 } as pg.QueryConfig),
+      onConnect: openSession(HOT_SESSION),
     });
     dropSilentConnections(this.generalPool, 35_000);
     dropSilentConnections(this.hotPool, 8000);

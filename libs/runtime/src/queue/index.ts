@@ -1,2 +1,3 @@
 export * from './bull-forwarding-queue.js';
 export * from './queue.module.js';
+export { registerQueue } from './queue-errors.js';

@@ -2,15 +2,11 @@ import { BullModule } from '@nestjs/bullmq';
 import { Global, Module } from '@nestjs/common';
 import { ForwardingQueue } from '@webhook-it/core/deliveries';
 import { Logger, rareWarning } from '@webhook-it/core/logging';
-import {
-  type ConnectionOptions,
-  createPostgresBackend,
-  Queue,
-  setDefaultBackendFactory,
-  Worker,
-} from 'bullmq';
+import { type ConnectionOptions, createPostgresBackend, setDefaultBackendFactory } from 'bullmq';
+import { openSession } from '../database/index.js';
 import { Settings } from '../settings/index.js';
 import { BullForwardingQueue, FORWARDING_QUEUE } from './bull-forwarding-queue.js';
+import { patientWorkerClass, QUEUE_WARNING, registerQueue } from './queue-errors.js';
 
 const WARNING_INTERVAL_MS = 60_000;
 
@@ -29,26 +25,16 @@ function connectionOf({ redisUrl, databaseUrl }: Settings): ConnectionOptions {
     migrate: true,
     max: 3,
     connectionTimeoutMillis: 10_000,
+    onConnect: openSession(),
   } as ConnectionOptions;
 }
 
-/** Gives every queue and worker an error listener: trouble with the queue is a warning, never a crash. */
-function logQueueErrors(logger: Logger, { redisUrl }: Settings): void {
+function queueWarning({ redisUrl }: Settings, logger: Logger): (error: unknown) => void {
   const backend = redisUrl ? 'Redis in WI_REDIS_URL' : 'the queue in PostgreSQL';
   const warn = rareWarning(logger, `cannot use ${backend}; delivery goes on without it`, WARNING_INTERVAL_MS);
-
-  BullModule.queueClass = class extends Queue {
-    constructor(...parameters: ConstructorParameters<typeof Queue>) {
-      super(...parameters);
-      this.on('error', warn);
-    }
-  };
-  BullModule.workerClass = class extends Worker {
-    constructor(...parameters: ConstructorParameters<typeof Worker>) {
-      super(...parameters);
-      this.on('error', warn);
-    }
-  };
+  // Workers are made once every provider is.
+  BullModule.workerClass = patientWorkerClass(warn);
+  return warn;
 }
 
 /** BullMQ, on Redis when there is one and on PostgreSQL otherwise. */
@@ -56,15 +42,15 @@ function logQueueErrors(logger: Logger, { redisUrl }: Settings): void {
 @Module({
   imports: [
     BullModule.forRootAsync({
-      inject: [Settings, Logger],
-      useFactory: (settings: Settings, logger: Logger) => {
-        logQueueErrors(logger, settings);
-        return { connection: connectionOf(settings) };
-      },
+      inject: [Settings],
+      useFactory: (settings: Settings) => ({ connection: connectionOf(settings) }),
     }),
-    BullModule.registerQueue({ name: FORWARDING_QUEUE }),
+    registerQueue(FORWARDING_QUEUE),
   ],
-  providers: [{ provide: ForwardingQueue, useClass: BullForwardingQueue }],
-  exports: [BullModule, ForwardingQueue],
+  providers: [
+    { provide: ForwardingQueue, useClass: BullForwardingQueue },
+    { provide: QUEUE_WARNING, inject: [Settings, Logger], useFactory: queueWarning },
+  ],
+  exports: [BullModule, ForwardingQueue, QUEUE_WARNING],
 })
 export class QueueModule {}
