@@ -200,6 +200,8 @@ describe('refusals store nothing', () => {
     [{ path: '/w/early' }, 404, 'no resource found at api/later'],
     [{ path: '/hooks' }, 404, 'invalid route; use /w/<endpoint>'],
     [{ path: '/%zz', method: 'GET' }, 404, 'invalid route; use /w/<endpoint>'],
+    [{ path: '/w/demo?name=caf\xc3\xa9' }, 400, 'The URL must be ASCII; percent-encode other characters'],
+    [{ headers: ['Bad Name', 'x'] }, 400, 'The request is not valid HTTP'],
     [{ path: '/w/demo/../x' }, 400, dots],
     [{ path: '/w/demo/%2E%2e' }, 400, dots],
     [{ path: '/w/demo/a\\..\\b' }, 400, dots],

@@ -9,6 +9,7 @@ import { succeedsWithin } from '@webhook-it/core/timing';
 import type { FrontDoor } from './front-door.js';
 
 const FRAMEWORK_ROUTE = /^\/(healthz|readyz|metrics)(\?|$)/;
+export const MAX_HEADER_BYTES = 128 * 1024;
 const STOP_GRACE_MS = 25_000;
 /** Long enough for a busy keep-alive connection to carry one more request, whose answer then closes it. */
 const IDLE_GRACE_MS = 250;
@@ -17,7 +18,7 @@ const IDLE_GRACE_MS = 250;
 export class IngestServer {
   private door?: FrontDoor;
   private readonly server = createServer({
-    maxHeaderSize: 128 * 1024,
+    maxHeaderSize: MAX_HEADER_BYTES,
     requireHostHeader: false,
     headersTimeout: 15_000,
     requestTimeout: 300_000,

@@ -1,8 +1,7 @@
 import { type IncomingMessage, maxHeaderSize } from 'node:http';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { errorEnvelope } from '@webhook-it/runtime/http';
+import { errorEnvelope, unreadableRequestHandler } from '@webhook-it/runtime/http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { refuseUnreadableRequest } from './unreadable-request.js';
 
 export function createAdapter(): FastifyAdapter {
   const adapter = new FastifyAdapter({
@@ -11,7 +10,7 @@ export function createAdapter(): FastifyAdapter {
     routerOptions: { maxParamLength: maxHeaderSize },
     rewriteUrl: ({ method, url = '' }: IncomingMessage) =>
       method === 'GET' || method === 'POST' ? url.replace(/^\/endpoints\/(?=\?|$)/, '/endpoints') : url,
-    clientErrorHandler: refuseUnreadableRequest,
+    clientErrorHandler: unreadableRequestHandler(maxHeaderSize, (refusal) => errorEnvelope(refusal, '')),
     frameworkErrors: (_error: Error, request: FastifyRequest, reply: FastifyReply) => {
       const refusal = { status: 400, message: "path: is not valid percent-encoded UTF-8; write '%' as %25" };
       void reply.status(refusal.status).send(errorEnvelope(refusal, request.url));
