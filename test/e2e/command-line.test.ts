@@ -182,6 +182,14 @@ it('prints a link that signs in to the dashboard once', async () => {
   expect((await signIn()).status).toBe(401);
 });
 
+it('says so when WI_URL is not the admin API, and keeps the key from whatever is there', async () => {
+  const app = await gateway.receiver();
+  const urls = [gateway.ingest.url, `${gateway.admin.url}/ui/`, app.url];
+  for (const result of await Promise.all(urls.map((WI_URL) => laptop.run('status', { WI_URL }))))
+    expect(result).toEqual(failure("WI_URL must be a gateway's admin URL"));
+  expect(app.requests.map(({ headers }) => headers['x-api-key'])).toEqual([undefined]);
+});
+
 it.each([
   ['aply', {}, 'Did you mean apply?'],
   ['endpoints ad x', {}, "unknown command 'ad'"],

@@ -73,6 +73,12 @@ describe('one laptop with nothing configured, from its first command on', () => 
     await expectDelivery('first');
   });
 
+  it('tells a second wi serve that it is running', async () => {
+    const { code, stderr } = await laptop.run('serve', { WI_INGEST_PORT: '' });
+    expect(code).toBe(1);
+    expect(stderr).toContain('is already in use: webhook-it is running here');
+  });
+
   it('delivers to the example receiver, which tells the gateway from a stranger', async () => {
     const port = await freePort();
     const projectFile = join(laptop.repository, '.webhook-it.json');

@@ -1,4 +1,4 @@
-import { AdminClient } from '@webhook-it/client';
+import { AdminClient, type ApiError } from '@webhook-it/client';
 import {
   findRunningGateway,
   localEnvironment,
@@ -30,6 +30,7 @@ export async function attach({ local }: ConnectOptions = {}): Promise<GatewayCon
   const environment = readEnvironment();
   if (environment.WI_URL && !local) {
     if (!environment.WI_API_KEY) throw new CommandError('WI_URL is set, so WI_API_KEY must be too');
+    await checkIsAdmin(environment.WI_URL);
     return connection('shared', environment.WI_URL, environment.WI_API_KEY);
   }
   const running = await findRunningGateway(environment);
@@ -55,6 +56,19 @@ export async function withGateway<Result>(
   } finally {
     await gateway.close();
   }
+}
+
+/** Ingest's port, the dashboard's address and the user's own app are all easy to give by mistake. None gets the key. */
+async function checkIsAdmin(url: string): Promise<void> {
+  const isWrong = await new AdminClient({ url }).gateway.identify().then(
+    (answer) => answer?.name !== 'endpoint-manager',
+    // An outage is for the command to report, or to wait out.
+    ({ status = 0 }: ApiError) => status === 404 || (status >= 300 && status < 400),
+  );
+  if (isWrong)
+    throw new CommandError(
+      `WI_URL must be a gateway's admin URL, such as http://127.0.0.1:4506; something else answers at ${url}`,
+    );
 }
 
 /** Beside WI_URL, WI_API_KEY is the shared gateway's key and means nothing here. */

@@ -17,6 +17,9 @@ export class AdminClient {
 
   readonly gateway = {
     info: (): Promise<Api.GatewayInfo> => this.get('/internal/info'),
+    /** Needs no key, and is answered by every version. Anything else at the URL may answer too, with anything. */
+    identify: (): Promise<{ name?: unknown } | null> =>
+      this.send({ url: '/endpoints/.applicationserver/info', timeout: 5000 }),
     statistics: (range?: Api.StatisticsRange): Promise<Api.Statistics> =>
       this.get('/internal/statistics', { range }),
     apply: (request: Api.ApplyRequest): Promise<Api.ApplyPlan> => this.post('/internal/apply', request),

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { type AppName, type Environment, StartupError } from '../settings/index.js';
+import { findRunningGateway } from './announcement.js';
 
 export const APPS = ['ingest', 'admin', 'worker'] as const;
 
@@ -17,8 +18,13 @@ export async function checkPorts(environment: Environment): Promise<number> {
   try {
     for (const app of APPS) {
       const port = environment[portVariable(app)];
-      await once(servers[app].listen(port, environment.WI_HOST), 'listening').catch(({ code }) => {
-        throw new StartupError(listenProblem(code, environment.WI_HOST, port, portVariable(app)));
+      await once(servers[app].listen(port, environment.WI_HOST), 'listening').catch(async ({ code }) => {
+        const running = code === 'EADDRINUSE' ? await findRunningGateway(environment) : undefined;
+        throw new StartupError(
+          running?.[`${app}Url`].endsWith(`:${port}`)
+            ? `port ${port} is already in use: webhook-it is running here, as process ${running.pid}; 'wi status' shows it`
+            : listenProblem(code, environment.WI_HOST, port, portVariable(app)),
+        );
       });
     }
     return (servers.ingest.address() as AddressInfo).port;

@@ -23,6 +23,14 @@ it.each([
     'redis://:MARK1#x@cache',
     'must be a redis:// or rediss:// URL, with special characters percent-encoded',
   ],
+  ['WI_REDIS_URL', 'redis://:MARK1%x@cache', "must have a '%' in its password written as %25"],
+  ['WI_REDIS_URL', 'redis://cache/webhooks', "must have no path but a database's number"],
+  [
+    'WI_REDIS_URL',
+    'cache 6379',
+    'must be a redis:// or rediss:// URL, with special characters percent-encoded',
+  ],
+  ['WI_API_KEY', '…', 'has a character that no key has'],
   ['WI_SECRET_KEY_FILE', '/no/such/file', 'names a file that cannot be read (ENOENT)'],
 ])('refuses %s=%s by name, without quoting it', (name, value, problem) => {
   expect(() => readEnvironment({ [name]: value })).toThrow(

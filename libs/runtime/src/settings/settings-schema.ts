@@ -27,6 +27,24 @@ const baseUrl = url('http', 'https')
   .regex(/^[^?@]*$/, 'must have no query and no credentials')
   .transform((text) => text.replace(/\/+$/, ''));
 
+// The Redis client throws on a stray '%' in the credentials, and takes any path for a database's number.
+const redisUrl = url('redis', 'rediss').pipe(
+  z
+    .string()
+    .refine(isDecodable, "must have a '%' in its password written as %25")
+    .refine((text) => /^\/?\d*$/.test(new URL(text).pathname), "must have no path but a database's number"),
+);
+
+function isDecodable(text: string): boolean {
+  const { username, password } = new URL(text);
+  try {
+    decodeURIComponent(`${username}:${password}`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 const cidrs = z
   .string()
   .transform((text) => text.split(',').flatMap((range) => range.trim() || []))
@@ -67,7 +85,7 @@ export const settingsSchema = z.object({
   WI_DATABASE_URL: url('postgres', 'postgresql')
     .optional()
     .meta({ default: 'embedded', description: 'PostgreSQL 14 or later.', secret: true }),
-  WI_REDIS_URL: url('redis', 'rediss').optional().meta({
+  WI_REDIS_URL: redisUrl.optional().meta({
     default: 'none: BullMQ runs on PostgreSQL',
     description: 'Redis, for the queues.',
     secret: true,
@@ -86,11 +104,15 @@ export const settingsSchema = z.object({
     default: 'the local gateway',
     description: "For the command line: a shared gateway's admin URL.",
   }),
-  WI_API_KEY: z.string().optional().meta({
-    default: 'the local admin key',
-    description: 'For the command line: the key to send.',
-    secret: true,
-  }),
+  WI_API_KEY: z
+    .string()
+    .regex(/^[^\u0100-\uffff]*$/, 'has a character that no key has')
+    .optional()
+    .meta({
+      default: 'the local admin key',
+      description: 'For the command line: the key to send.',
+      secret: true,
+    }),
   // PostgreSQL returns a body as hex, and a string in Node holds at most 512 MB.
   WI_MAX_BODY_BYTES: wholeNumber(1, 200 * 1024 * 1024)
     .default(26_214_400)
