@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BullModule, getQueueToken } from '@nestjs/bullmq';
-import type { DynamicModule } from '@nestjs/common';
+import type { DynamicModule, Type } from '@nestjs/common';
 import { type Job, type Queue, Worker } from 'bullmq';
 
 /** The token of what is told of trouble with the queue, which is a warning and never a crash. */
@@ -21,7 +21,7 @@ export function registerQueue(name: string): DynamicModule {
   return { ...module, providers: [...(module.providers ?? []), listener] };
 }
 
-export function patientWorkerClass(warn: Warn): typeof Worker<unknown, unknown> {
+export function patientWorkerClass(warn: Warn): Type<Worker<unknown, unknown>> {
   return class extends Worker<unknown, unknown> {
     constructor(...parameters: ConstructorParameters<typeof Worker<unknown, unknown>>) {
       super(...parameters);
