@@ -1,6 +1,7 @@
 import { type Environment, readEnvironment, serverSettings } from '../settings/index.js';
 import { readConfig } from './config.js';
 import { generatedKeys } from './generated-keys.js';
+import { APPS, portVariable } from './ports.js';
 import { PostgresLease } from './postgres/index.js';
 
 /** The settings as this machine has them: the environment, over `config.json`. */
@@ -22,7 +23,8 @@ export interface Provisions {
 
 /** Supplies what the user left out: the embedded database, and generated keys to go with it. */
 export async function provide(environment: Environment): Promise<Provisions> {
-  const variables = { ...process.env, WI_INGEST_PORT: String(environment.WI_INGEST_PORT) };
+  const ports = APPS.map(portVariable).map((name) => [name, String(environment[name])] as const);
+  const variables = { ...process.env, ...Object.fromEntries(ports) };
   if (environment.WI_DATABASE_URL) {
     const { databaseUrl, adminKey } = serverSettings(environment);
     return { variables, databaseUrl, adminKey };
