@@ -104,6 +104,13 @@ describe.concurrent('connections', () => {
     expect(mebibytesSent).toBeLessThan(100);
   });
 
+  it('count a 200 with large headers as delivered', async () => {
+    const { send } = await gateway.route({
+      respond: (_, response) => response.setHeader('set-cookie', 'a'.repeat(40_000)).end(),
+    });
+    expect((await deliveryOnce('delivered', await send())).attempts).toMatchObject([{ responseStatus: 200 }]);
+  });
+
   it('count a 200 whose body never ends as delivered', async () => {
     const { send } = await gateway.route({ respond: (_, response) => response.write('so far') });
     expect((await deliveryOnce('delivered', await send())).attempts).toMatchObject([

@@ -10,6 +10,8 @@ import { failureOf, isUnaskedContinue } from './failure.js';
 const PROBE_TIMEOUT_MS = 2000;
 /** A connection that closes later than this was alive, and its receiver has seen the request. */
 const STALE_WITHIN_MS = 1000;
+/** Node's own 16 KiB would turn a 200 with large cookies into a failure, and so into repeats. */
+const MAX_ANSWER_HEADER_BYTES = 128 * 1024;
 const CLOSED_BY_PEER = new Set(['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE']);
 
 export const systemResolver: Resolver = async (name) =>
@@ -95,6 +97,7 @@ export class UndiciSender extends Sender {
       agent = new Agent({
         connect: this.connector(options),
         pipelining: Number(keepAlive),
+        maxHeaderSize: MAX_ANSWER_HEADER_BYTES,
         headersTimeout: 0,
         bodyTimeout: 0,
       });
