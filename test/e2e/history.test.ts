@@ -210,6 +210,7 @@ describe('search', () => {
   it.each([
     ['cursor=nonsense', 'cursor'],
     ['since=yesterday', 'since'],
+    ['since=2026-03-09T10:00:00+01:00', 'write + as %2B'],
     ['until=2026-02-30', 'until'],
     ['status=lost', 'status'],
     ['q=%00', 'q'],

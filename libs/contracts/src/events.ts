@@ -12,7 +12,7 @@ export type DeliveryStatus = z.infer<typeof deliveryStatusSchema>;
 
 const momentSchema = z.union(
   [z.iso.datetime({ offset: true }), z.iso.date()],
-  'must be an ISO 8601 time, such as 2026-03-09T10:00:00Z',
+  'must be an ISO 8601 time, such as 2026-03-09T10:00:00Z (in a URL, write + as %2B)',
 );
 
 export const eventFilterSchema = z.strictObject({
