@@ -145,7 +145,8 @@ describe('what the app gets', () => {
       ]),
     );
     const impostor = await gateway.receiver(({ url }, response) => {
-      if (!url.endsWith('/poll')) response.end(JSON.stringify({ target: app.url, backlog: 0 }));
+      if (!url.endsWith('/poll'))
+        response.end(JSON.stringify({ name: 'endpoint-manager', target: app.url, backlog: 0 }));
       else if (polls.length > 0) response.end(polls.shift());
     });
 
