@@ -34,7 +34,7 @@ export function report(summary: string, outcome: Outcome, { json }: SendOptions)
   const { id, status, duplicate, deliveries } = outcome;
   const lines = [`${summary}: ${id ?? `answered ${status}`}`, ...(deliveries ?? []).map(describeDelivery)];
   if (duplicate) lines.push('  a duplicate of that event, so it is not delivered again');
-  if (deliveries?.length === 0) lines.push('  stored, but no destination takes it');
+  if (deliveries?.length === 0) lines.push('  stored, but no destination or listener takes it');
   console.log(lines.map(printable).join('\n'));
 }
 

@@ -7,6 +7,7 @@ it.each([
   ['http://app', '/a', '?b', 'http://app/a?b'],
   ['http://app/in/?key=7', '/a%2Fb/', '?key=8', 'http://app/in/a%2Fb/?key=7&key=8'],
   ['http://app/in?key=7', '', '?', 'http://app/in?key=7'],
+  ['http://app/in?key=7', '/..#a', '', 'http://app/in/..%23a?key=7'],
   ['https://me:pw@[::1]:8443/in', '/', '', 'https://[::1]:8443/in/'],
 ])('joins %s, %j and %j', (url, suffix, query, joined) => {
   expect(joinUrl(parseTarget(url), { suffix, query })).toBe(joined);
@@ -16,7 +17,7 @@ it('keeps any suffix and query as spelled, and never leaves the origin', () => {
   fc.assert(
     fc.property(
       fc.constantFrom('', '/', '/in', '/in/'),
-      fc.string(),
+      fc.string().filter((suffix) => !suffix.includes('#')),
       fc.string({ minLength: 1 }),
       (path, suffix, query) => {
         const joined = joinUrl(parseTarget(`http://app:3000${path}?own=1`), {

@@ -29,5 +29,7 @@ export function parseTarget(url: string): Target {
 export function joinUrl({ origin, path, query }: Target, event: { suffix: string; query: string }): string {
   const base = event.suffix !== '' && path.endsWith('/') ? path.slice(0, -1) : path;
   const bothQueries = event.query.length > 1 ? `${query}&${event.query.slice(1)}` : query;
-  return origin + base + event.suffix + (query === '' ? event.query : bothQueries);
+  // No valid request has a raw '#'. Passed on, it would hide the target's own query, or end the path at a '..'.
+  const suffix = event.suffix.replaceAll('#', '%23');
+  return origin + base + suffix + (query === '' ? event.query : bothQueries);
 }
