@@ -115,3 +115,12 @@ export const RECORD: Prepared = {
     )
     SELECT json_agg(id) AS ids FROM updated`,
 };
+
+// Prepared for its plan: a bitmap scan would visit the row of every finished delivery that no vacuum has cleared.
+export const COUNT_PENDING: Prepared = {
+  name: 'count-pending',
+  text: `
+    SELECT (SELECT count(*) FROM (
+      SELECT FROM deliveries WHERE destination_id = recipient.id AND status = 'pending' ORDER BY retry_at, id LIMIT $2
+    ) AS pending) FROM unnest($1::uuid[]) WITH ORDINALITY AS recipient (id, position) ORDER BY position`,
+};

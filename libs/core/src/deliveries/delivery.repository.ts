@@ -2,7 +2,15 @@ import { Injectable } from '@nestjs/common';
 import { Database, isUuid, sqlStateOf } from '../database/index.js';
 import { decodeHeaders } from '../messages/index.js';
 import type { SendableEvent } from '../sending/index.js';
-import { ATTEMPTS, CLAIM, type Claim, type FinishedAttempt, RECORD, WANTED } from './delivery-statements.js';
+import {
+  ATTEMPTS,
+  CLAIM,
+  type Claim,
+  COUNT_PENDING,
+  type FinishedAttempt,
+  RECORD,
+  WANTED,
+} from './delivery-statements.js';
 
 export type { Claim, FinishedAttempt };
 
@@ -80,12 +88,7 @@ export class DeliveryRepository {
 
   /** Exact up to `atMost`, so that the cost is bounded whatever the backlog. */
   async countPending(recipientIds: string[], atMost: number): Promise<number[]> {
-    const rows = await this.database.rows<{ count: number }>(
-      `SELECT (SELECT count(*) FROM (
-         SELECT FROM deliveries WHERE destination_id = recipient.id AND status = 'pending' ORDER BY retry_at, id LIMIT $2
-       ) AS pending) FROM unnest($1::uuid[]) WITH ORDINALITY AS recipient (id, position) ORDER BY position`,
-      [recipientIds, atMost],
-    );
+    const rows = await this.database.rows<{ count: number }>(COUNT_PENDING, [recipientIds, atMost]);
     return rows.map(({ count }) => count);
   }
 
