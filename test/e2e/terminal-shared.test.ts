@@ -90,7 +90,8 @@ it('searches bodies and statuses, and keeps the results live', async () => {
   terminal.press('/', 'status:delivered cus_42', 'Enter');
   await terminal.shows('/status:delivered cus_42', /1 of 1 ─╯\n.*\n.*inspect/);
   await gateway.post('orders/second', '{"customer":"cus_42"}');
-  expect(await terminal.shows('POST/second', '1 of 2')).not.toContain('%1b');
+  await terminal.shows('POST/second', '1 of 2');
+  await expect.poll(() => terminal.screen).not.toContain('%1b');
   terminal.press('Escape', 'Escape');
   await terminal.shows('1 of 5');
 });
@@ -125,8 +126,8 @@ it('fills the window as it is resized', async () => {
     [80, 24],
   ] as const) {
     terminal.resize(columns, rows);
-    const screen = await terminal.shows(new RegExp(`^╭─ Events.{${columns - 10}}╮$`, 'm'));
-    expect(screen.split('\n')[rows - 1]).toContain('q quit');
+    await terminal.shows(new RegExp(`^╭─ Events.{${columns - 10}}╮$`, 'm'));
+    await expect.poll(() => terminal.screen.split('\n')[rows - 1]).toContain('q quit');
   }
 });
 
@@ -138,7 +139,8 @@ it('keeps the selected event still under a flood, and catches up afterwards', as
   };
   await Promise.all(Array.from({ length: 16 }, sender));
   await gateway.post('orders/last');
-  expect(await terminal.shows('newer events are waiting')).toMatch(/› \S+ +POST\/second/);
+  await terminal.shows('newer events are waiting');
+  await expect.poll(() => terminal.screen).toMatch(/› \S+ +POST\/second/);
   terminal.press('g');
   await terminal.shows(/› \S+ +POST\/last +delivered/);
 });

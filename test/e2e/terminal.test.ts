@@ -55,8 +55,8 @@ describe('a first sitting, step by step', () => {
   it("offers the project file's changes, and applies them", async () => {
     await terminal.shows(`+ acme-stripe   ${app.url}/hooks/stripe`, '1 created, 0 updated', '(y/n)');
     terminal.press('y');
-    const screen = await terminal.shows('› acme-stripe', 'stopped');
-    expect(screen).toContain(`public url  ${ingestUrl}/w/acme-stripe`);
+    await terminal.shows('› acme-stripe', 'stopped');
+    await expect.poll(() => terminal.screen).toContain(`public url  ${ingestUrl}/w/acme-stripe`);
   });
 
   it('starts the daemon, whose mode then stays', async () => {
@@ -64,7 +64,8 @@ describe('a first sitting, step by step', () => {
     await terminal.shows('starting');
     await terminal.shows('running (local)');
     terminal.press('t');
-    expect(await terminal.shows('stop the daemon before')).toContain('running (local)');
+    await terminal.shows('stop the daemon before');
+    await expect.poll(() => terminal.screen).toContain('running (local)');
   });
 
   it('shows a webhook as it arrives, and suggests its provider', async () => {
@@ -79,7 +80,8 @@ describe('a first sitting, step by step', () => {
 
   it("shows the event's attempts, headers and body", async () => {
     terminal.press('Tab', 'Enter');
-    expect(await terminal.shows(/#1 .* 200/, 'thank you')).toContain('stripe-signature: t=1,v1=00');
+    await terminal.shows(/#1 .* 200/, 'thank you');
+    await expect.poll(() => terminal.screen).toContain('stripe-signature: t=1,v1=00');
     terminal.press('G');
     await terminal.shows('  "amount": 9223372036854775783');
   });
@@ -96,7 +98,8 @@ describe('a first sitting, step by step', () => {
     terminal.press('C-u', 'acme-stripe', 'Enter');
     await terminal.shows('New endpoint', 'There is already an endpoint at acme-stripe');
     terminal.press('C-u', 'scratch', 'Enter');
-    expect(await terminal.shows('› scratch', 'No events yet')).not.toContain('New endpoint');
+    await terminal.shows('› scratch', 'No events yet');
+    await expect.poll(() => terminal.screen).not.toContain('New endpoint');
   });
 
   it('deletes an endpoint, and keeps its history', async () => {
@@ -105,7 +108,8 @@ describe('a first sitting, step by step', () => {
     terminal.press('y');
     await terminal.hides('acme-stripe');
     terminal.press('a');
-    expect(await terminal.shows('Events · all', 'POST/refunds')).toMatch(/acme-stripe +POST\/refunds/);
+    await terminal.shows('Events · all', 'POST/refunds');
+    await expect.poll(() => terminal.screen).toMatch(/acme-stripe +POST\/refunds/);
   });
 
   it('quits, and leaves no process and the terminal as it was', async () => {

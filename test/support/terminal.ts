@@ -67,7 +67,7 @@ export class Terminal {
     this.tmux('resize-window', '-x', String(columns), '-y', String(rows));
   }
 
-  /** Resolves with the screen, once it shows all of these. */
+  /** Resolves with the screen, once it shows all of these. The rest of it may be half drawn. */
   async shows(...texts: (string | RegExp)[]) {
     let screen = '';
     const isShown = (text: string | RegExp) =>
