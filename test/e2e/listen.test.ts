@@ -284,7 +284,7 @@ describe('a listener', () => {
       name,
     ]);
     await expect.poll(() => deliveriesOf(id)).toMatchObject([{ status: 'cancelled' }]);
-    expect(await shown(name)).toBeUndefined();
+    await expect.poll(() => shown(name)).toBeUndefined();
   });
 
   it('does not start without what it needs, and says what that is', async () => {
