@@ -41,7 +41,6 @@ export class JobProgress implements OnModuleDestroy {
 
   private async report(): Promise<void> {
     const jobs = [...this.jobs].slice(0, JOBS_PER_ROUND);
-    if (jobs.length === 0) return;
     for (const job of jobs) if (this.jobs.delete(job)) this.jobs.add(job);
 
     const backlogs = await this.deliveries.countPending(
