@@ -1,4 +1,4 @@
-import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
+import { MutationCache, type Query, QueryCache, QueryClient, type QueryKey } from '@tanstack/react-query';
 import { ApiError } from '@webhook-it/client';
 
 /** The query that says who is signed in. */
@@ -10,8 +10,7 @@ export const hasStatus = (error: unknown, ...statuses: number[]): boolean =>
 const isRefusal = (error: Error): boolean => error instanceof ApiError && (error.status ?? 500) < 500;
 
 function recheckSession(error: Error): void {
-  if (!hasStatus(error, 401)) return;
-  void queryClient.invalidateQueries({ queryKey: SESSION_KEY }, { cancelRefetch: false });
+  if (hasStatus(error, 401)) void refresh(SESSION_KEY);
 }
 
 export const queryClient = new QueryClient({
@@ -26,5 +25,18 @@ export const queryClient = new QueryClient({
   },
 });
 
+async function refreshQuery({ queryKey, state }: Query): Promise<void> {
+  const askOrJoin = (): Promise<void> =>
+    queryClient.invalidateQueries({ queryKey, exact: true }, { cancelRefetch: false });
+  // A request that is under way may bring the state from before the change.
+  if (state.fetchStatus !== 'idle') await askOrJoin();
+  await askOrJoin();
+}
+
+/** Reads again, with requests that start after this call, every query whose key begins with `queryKey`. */
+export async function refresh(queryKey: QueryKey): Promise<void> {
+  await Promise.all(queryClient.getQueryCache().findAll({ queryKey }).map(refreshQuery));
+}
+
 /** After a change, anything on the screen may be out of date. */
-export const refreshScreen = (): Promise<void> => queryClient.invalidateQueries();
+export const refreshScreen = (): Promise<void> => refresh([]);

@@ -1,7 +1,7 @@
 import { useMutation, useQuery, type UseMutationResult } from '@tanstack/react-query';
 import type { EventFilter, EventPage, EventSummary } from '@webhook-it/contracts';
 import { useEffect, useState } from 'react';
-import { queryClient } from '../../data/query-client.js';
+import { refresh } from '../../data/query-client.js';
 import { api } from '../api.js';
 import { paced } from './pacing.js';
 import { useLiveUpdates } from './use-live-updates.js';
@@ -41,9 +41,7 @@ export function useEventFeed(filter: EventFilter, isHeld: boolean): EventFeed {
   const updateHeld = (changes: EventSummary[]): void => setHeld((page) => page && withChanges(page, changes));
   useEffect(() => updateHeld(newest.data?.data ?? []), [newest.data]);
 
-  const [lookAgain] = useState(() =>
-    paced(() => queryClient.invalidateQueries({ queryKey: ['events'] }, { cancelRefetch: false })),
-  );
+  const [lookAgain] = useState(() => paced(() => refresh(['events'])));
   const isOffline = useLiveUpdates(filter.endpoint, (changes) => {
     updateHeld(changes);
     lookAgain();
