@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** The checkout. Tests and benchmarks run from there. */
@@ -10,14 +11,27 @@ export const ROOT = process.cwd();
 export const cleanEnv = () =>
   Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('WI_')));
 
-/** From below the range that the system gives to outgoing connections, so that it stays free while a server restarts. */
+/** Holding the UDP port of the same number tells every test process that this one is spoken for. */
+async function claim(port: number) {
+  const socket = createSocket('udp4').bind(port, '127.0.0.1').unref();
+  return once(socket, 'listening').catch(() => void socket.close());
+}
+
+async function canListen(port: number) {
+  const server = createServer().listen(port, '127.0.0.1');
+  if (!(await once(server, 'listening').catch(() => false))) return false;
+  await new Promise((closed) => server.close(closed));
+  return true;
+}
+
+/**
+ * A port that stays free while its server starts or restarts: no other test gets it while this process
+ * lives, and it is below the range that the system gives to outgoing connections.
+ */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const server = createServer().listen(10_000 + Math.floor(Math.random() * 22_000), '127.0.0.1');
-    if (!(await once(server, 'listening').catch(() => false))) continue;
-    const { port } = server.address() as AddressInfo;
-    await new Promise((closed) => server.close(closed));
-    return port;
+    const port = 10_000 + Math.floor(Math.random() * 22_000);
+    if ((await claim(port)) && (await canListen(port))) return port;
   }
 }
 
