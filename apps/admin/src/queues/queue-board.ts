@@ -3,7 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { GatewayError } from '@webhook-it/contracts';
 import { Authenticator } from '@webhook-it/core/api-keys';
-import { succeedsWithin } from '@webhook-it/core/timing';
+import { SharedWork, succeedsWithin } from '@webhook-it/core/timing';
 import { FAILED_DELIVERIES_QUEUE } from '@webhook-it/runtime/failed-deliveries';
 import { authenticate, authorize, keyIn } from '@webhook-it/runtime/http';
 import { FORWARDING_QUEUE } from '@webhook-it/runtime/queue';
@@ -20,7 +20,7 @@ const REMOTE_STYLESHEET = /<link href="https:[^>]*>/g;
 /** Serves Bull Board. Its routes are Fastify's own, out of reach of Nest's guard, so hooks do that job. */
 @Injectable()
 export class QueueBoard implements OnModuleInit {
-  private queueCheck?: Promise<unknown>;
+  private readonly queueCheck = new SharedWork(() => this.forwarding.getWaitingCount());
 
   constructor(
     private readonly host: HttpAdapterHost,
@@ -60,8 +60,7 @@ export class QueueBoard implements OnModuleInit {
 
   /** While Redis is away its client holds every command, and the board polls: one check at a time is all that waits. */
   private async requireQueues(): Promise<void> {
-    this.queueCheck ??= this.forwarding.getWaitingCount().finally(() => (this.queueCheck = undefined));
-    if (await succeedsWithin(QUEUE_TIMEOUT_MS, this.queueCheck)) return;
+    if (await succeedsWithin(QUEUE_TIMEOUT_MS, this.queueCheck.get())) return;
     throw new GatewayError('unavailable', 'The queues do not answer; delivery goes on without them', 1);
   }
 }

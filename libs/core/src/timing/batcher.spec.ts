@@ -41,4 +41,9 @@ it('spaces batches by the size of the last, unless the next is full', async () =
   await submit([5], 50);
   await submit([6, 7, 8, 9], 1);
   expect(batches).toEqual([[1], [2, 3], [4, 5], [6, 7, 8]]);
+  await submit([10, 11, 12, 13, 14], 2);
+  expect(batches.slice(4)).toEqual([
+    [9, 10, 11],
+    [12, 13, 14],
+  ]);
 });

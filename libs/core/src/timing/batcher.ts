@@ -28,9 +28,13 @@ export class Batcher<Item, Result = void> {
   submit(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ item, resolve, reject });
-      if (this.spacer && this.waiting.length === this.options.maxItems) this.endSpacing();
+      if (this.spacer && this.hasMaxItems()) this.endSpacing();
       this.startIfFree();
     });
+  }
+
+  private hasMaxItems(): boolean {
+    return this.waiting.length >= (this.options.maxItems ?? Infinity);
   }
 
   private endSpacing(): void {
@@ -44,7 +48,7 @@ export class Batcher<Item, Result = void> {
     if (this.isStarting || this.waiting.length === 0 || this.running >= (this.options.concurrency ?? 1))
       return;
     this.isStarting = true;
-    const isFull = this.nextBatchSize() < this.waiting.length;
+    const isFull = this.hasMaxItems() || this.nextBatchSize() < this.waiting.length;
     const waitMs = isFull ? 0 : this.nextStartAtMs - performance.now();
     // Even with no wait, the rest of this turn of the event loop joins the batch.
     if (waitMs > 0) this.spacer = setTimeout(() => void this.runNext(), waitMs);

@@ -1,10 +1,10 @@
-/** Callers that ask for the same key while its work is under way share one result. */
+/** Callers that ask for the same key, or for none, while its work is under way share one result. */
 export class SharedWork<Result> {
   private readonly underWay = new Map<string, Promise<Result>>();
 
   constructor(private readonly start: (key: string) => Promise<Result>) {}
 
-  get(key: string): Promise<Result> {
+  get(key = ''): Promise<Result> {
     const work = this.underWay.get(key) ?? this.start(key).finally(() => this.underWay.delete(key));
     this.underWay.set(key, work);
     return work;

@@ -1,7 +1,7 @@
 import { InjectQueue } from '@nestjs/bullmq';
 import { Injectable } from '@nestjs/common';
 import { Database } from '@webhook-it/core/database';
-import { succeedsWithin } from '@webhook-it/core/timing';
+import { SharedWork, succeedsWithin } from '@webhook-it/core/timing';
 import type { Queue } from 'bullmq';
 import { collectDefaultMetrics, Gauge, register } from 'prom-client';
 import { FORWARDING_QUEUE } from '../queue/index.js';
@@ -22,11 +22,10 @@ export class Metrics {
     if (!settings.redisUrl) return;
 
     // One question at a time: while Redis is away, each would stay in its client's queue.
-    let asking: Promise<unknown> | undefined;
-    healthGauge('wi_redis_up', 'Whether Redis answers.', () => {
-      asking ??= queue.getWaitingCount().finally(() => (asking = undefined));
-      return succeedsWithin(CHECK_TIMEOUT_MS, asking);
-    });
+    const question = new SharedWork(() => queue.getWaitingCount());
+    healthGauge('wi_redis_up', 'Whether Redis answers.', () =>
+      succeedsWithin(CHECK_TIMEOUT_MS, question.get()),
+    );
   }
 
   async isDatabaseUp(): Promise<boolean> {
