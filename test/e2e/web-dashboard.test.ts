@@ -8,6 +8,7 @@ import {
   copyWith,
   expectAccessible,
   expectText,
+  expectToFit,
   launchBrowser,
   link,
   openDashboard,
@@ -420,10 +421,7 @@ describe('every screen', () => {
       await visit(page, screen);
       await expectAccessible(page);
     }
-    const hiddenWidth = await page
-      .getByRole('navigation')
-      .evaluate((nav) => nav.scrollWidth - nav.clientWidth);
-    expect(hiddenWidth).toBe(0);
+    await expectToFit(page.getByRole('navigation'));
   });
 
   it('shows every digit of a large total on a phone', async () => {
@@ -431,8 +429,7 @@ describe('every screen', () => {
       `INSERT INTO traffic_minutes VALUES (now() - interval '30 minutes', 1e9, 1e9, 0, 0, 0, 0, 0)`,
     );
     const page = await open('', ADMIN_KEY, { viewport: { width: 375, height: 740 } });
-    const total = page.getByRole('link', { name: /Accepted 1,000,000,\d{3}/ });
-    expect(await total.evaluate((card) => card.scrollWidth - card.clientWidth)).toBe(0);
+    await expectToFit(page.getByRole('link', { name: /Accepted 1,000,000,\d{3}/ }));
   });
 
   it('shows a viewer no control that it may not use, and asks for nothing it may not see', async () => {

@@ -74,6 +74,15 @@ export async function copyWith(page: Page, name: string) {
   return read();
 }
 
+/** Nothing in the box is cut off sideways, once its text is in the page's own font. */
+export async function expectToFit(box: Locator) {
+  const hiddenWidth = await box.evaluate(async (element) => {
+    await document.fonts.ready;
+    return element.scrollWidth - element.clientWidth;
+  });
+  expect(hiddenWidth).toBe(0);
+}
+
 /** No serious finding by axe, and nothing wider than the window. */
 export async function expectAccessible(page: Page) {
   await page.getByRole('progressbar', { name: 'Loading' }).first().waitFor({ state: 'detached' });

@@ -32,6 +32,7 @@ export function Button({
       aria-label={label}
       title={label}
       // Not `disabled`, which would drop the keyboard's focus.
+      aria-disabled={busy}
       aria-busy={busy}
       onClick={busy ? (event) => event.preventDefault() : onClick}
       {...rest}
