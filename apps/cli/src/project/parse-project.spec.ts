@@ -79,6 +79,15 @@ describe('a project file', () => {
     ]);
   });
 
+  it('gets each problem reported once, however often a key is repeated', () => {
+    const text = clean.replace('{', '{"port":1,"port":2,"project":"a","project":"b",');
+    expect(refusal(text)?.split('\n')).toEqual([
+      'F is invalid:',
+      '  - port: unknown key "port" (allowed: $schema, project, endpoints)',
+      '  - project: repeated key "project"',
+    ]);
+  });
+
   it.each([{}, undefined, null])('must declare an endpoint, and %j does not', (endpoints) => {
     expect(refusal(JSON.stringify(file(endpoints)))).toBe(
       'F is invalid:\n  - endpoints: declare at least one endpoint',

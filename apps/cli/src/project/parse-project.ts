@@ -19,14 +19,14 @@ const TOP_KEYS = Object.keys(projectFileSchema.shape);
 export function parseProject(path: string, bytes: Uint8Array): Project {
   const checker = new Checker();
   const project = checker.project(parseJsonTree(path, bytes));
-  if (checker.problems.length === 0) return project;
-  const lines = checker.problems.map((problem) => `  - ${printable(problem)}`);
+  if (checker.problems.size === 0) return project;
+  const lines = [...checker.problems].map((problem) => `  - ${printable(problem)}`);
   throw new CommandError([`${path} is invalid:`, ...lines].join('\n'));
 }
 
 /** Walks the tree itself: zod's records would lose repeated keys, and skip the value of a bad one. */
 class Checker {
-  readonly problems: string[] = [];
+  readonly problems = new Set<string>();
 
   project(root: Node): Project {
     if (root.type !== 'object') {
@@ -88,7 +88,7 @@ class Checker {
   }
 
   private report(field: string, message: string): void {
-    this.problems.push(`${field}: ${message}`);
+    this.problems.add(`${field}: ${message}`);
   }
 }
 
