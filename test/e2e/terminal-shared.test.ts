@@ -107,8 +107,9 @@ it('sets the provider that it suggests, without showing the secret', async () =>
     name: 'github',
     hasSecret: true,
   });
-  terminal.press('v', 'Up', 'C-u', 'Enter');
-  await terminal.shows(/provider +none/);
+  // There and back reads the events again, and while a provider is set they come with no suggestion.
+  terminal.press('a', 'a', 'v', 'Up', 'C-u', 'Enter');
+  await terminal.shows(/provider +none/, 'saved orders', 'signed by github');
 });
 
 it('takes no paste for commands', async () => {

@@ -55,7 +55,8 @@ export class EventFeed {
     this.reading.abort();
   }
 
-  private restart(): void {
+  /** Reads the list afresh. */
+  restart(): void {
     if (this.phase === 'stopped') return;
     this.reading.abort();
     const { signal } = (this.reading = new AbortController());

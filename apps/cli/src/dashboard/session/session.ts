@@ -79,7 +79,12 @@ export class Session implements Workbench {
     // A slow answer must not undo a newer one.
     if (read < this.endpointsShown) return;
     this.endpointsShown = read;
+    const hadProvider = new Set(
+      this.store.state.endpoints.flatMap(({ path, provider }) => (provider ? path : [])),
+    );
     this.store.update((state) => withEndpoints(state, endpoints));
+    // Events that were read while their endpoint had a provider came with no suggestion of one.
+    if (endpoints.some(({ path, provider }) => !provider && hadProvider.has(path))) this.feed.restart();
   }
 
   async close(): Promise<void> {

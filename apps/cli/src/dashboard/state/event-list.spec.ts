@@ -53,6 +53,12 @@ it.each([
   expect(arrive(held, ...flood)).toMatchObject({ items: list.items, isBehind: true });
 });
 
+it('keeps its rows when it is read again under a selection, and is behind only if the page has others', () => {
+  const held = select(list, 1);
+  expect(withFirstPage(held, page([30, 20, 10]))).toMatchObject({ items: list.items, isBehind: false });
+  expect(withFirstPage(held, page([40, 30, 20]))).toMatchObject({ items: list.items, isBehind: true });
+});
+
 it('knows that it is behind when the stream skips events, until it is read again', () => {
   const behind = withLiveUpdate(list, { events: [], skipped: true });
   expect(behind.isBehind).toBe(true);

@@ -41,7 +41,10 @@ export function select(list: EventList, index: number): EventList {
 export function withFirstPage(before: EventList, page: EventPage): EventList {
   const list = { ...before, problem: undefined };
   // The user may have moved into the list while the page was on its way.
-  if (list.isLoaded && !isFollowing(list)) return { ...withChanges(list, page.data), isBehind: true };
+  if (list.isLoaded && !isFollowing(list)) {
+    const hasSameRows = page.data.length === list.items.length && unknownTo(list, page.data).length === 0;
+    return { ...withChanges(list, page.data), isBehind: !hasSameRows };
+  }
   return withOlderPage({ ...list, items: [], isLoaded: true, isBehind: false }, page);
 }
 
