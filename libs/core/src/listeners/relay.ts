@@ -50,11 +50,11 @@ export class Relay {
       const frames = await this.bell.during(listener.id, stopping, async (rung) => {
         const [{ unfinished, nextRetryInMs }] = await Promise.all([
           this.repository.workload(listener.id, poll.inHand),
-          // Asked again after each wait: the key may have been revoked, or the name taken over.
-          this.links.linked(caller, poll),
           this.configuration.refresh(),
         ]);
         const due = await this.claim(listener, unfinished);
+        // Asked after the claim, so that no event reaches a key revoked, or a run taken over, before it came.
+        await this.links.linked(caller, poll);
         if (due.length > 0) return this.signAll(due, poll);
 
         const waitMs = Math.min(deadlineMs - performance.now(), nextRetryInMs ?? Infinity);
