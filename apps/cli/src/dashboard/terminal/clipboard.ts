@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import type { Screen } from './screen.js';
 
-const TIMEOUT_MS = 2000;
+/** Only for a program that hangs: on a busy machine, one that works can take seconds. */
+const TIMEOUT_MS = 10_000;
 
 /** Tries the terminal, which never says whether it worked, and the programs that suit this machine, which do. */
 export async function copyToClipboard(text: string, screen: Screen): Promise<string> {
