@@ -7,6 +7,7 @@ import { expectHandedBack, Terminal } from '../support/terminal.js';
 
 const laptop = new Laptop();
 const config = () => JSON.parse(readFileSync(join(laptop.home, 'config.json'), 'utf8'));
+const hold = join(laptop.folder, 'hold');
 let app: Receiver;
 let ingestUrl: string;
 
@@ -14,6 +15,12 @@ beforeAll(async () => {
   app = await Receiver.start((_, response) => void response.end('thank you'));
   laptop.env.WI_INGEST_PORT = String(await freePort());
   ingestUrl = `http://127.0.0.1:${laptop.env.WI_INGEST_PORT}`;
+  writeFileSync(
+    `${hold}.cjs`,
+    `while (require('node:fs').existsSync(${JSON.stringify(hold)}))
+       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);`,
+  );
+  laptop.env.NODE_OPTIONS = `--require=${hold}.cjs`;
 });
 
 afterAll(async () => {
@@ -25,6 +32,12 @@ function open(env?: Env) {
   const terminal = new Terminal(laptop, env);
   onTestFinished(() => terminal.hangUp());
   return terminal;
+}
+
+/** No app finishes starting during `work`, so what the screen says meanwhile stays there to be read. */
+async function withStartsHeld(work: () => Promise<void>) {
+  writeFileSync(hold, '');
+  await work().finally(() => rmSync(hold));
 }
 
 it('says that it needs a terminal when it has none', async () => {
@@ -60,8 +73,10 @@ describe('a first sitting, step by step', () => {
   });
 
   it('starts the daemon, whose mode then stays', async () => {
-    terminal.press('u');
-    await terminal.shows('starting');
+    await withStartsHeld(async () => {
+      terminal.press('u');
+      await terminal.shows('starting');
+    });
     await terminal.shows('running (local)');
     terminal.press('t');
     await terminal.shows('stop the daemon before');
@@ -160,8 +175,11 @@ describe('later sittings', () => {
     terminal.press('u');
     await terminal.shows(`process ${gateway.child.pid} started this gateway`, 'PUT/invoices');
 
-    await gateway.stop();
-    await terminal.shows('stopped', 'cannot reach the gateway');
+    await withStartsHeld(async () => {
+      await gateway.stop();
+      await terminal.shows('cannot reach the gateway');
+    });
+    await terminal.shows('stopped');
     await terminal.hides('cannot reach the gateway');
     terminal.press('r');
     await terminal.shows(/PUT\/invoices +pending/, 'sent once the daemon starts');

@@ -25,8 +25,11 @@ export class Terminal {
     this.folder = mkdtempSync(join(laptop.folder, 'tmux-'));
     const { PATH } = cleanEnv();
     const ports = { WI_INGEST_PORT: '0', WI_ADMIN_PORT: '0', WI_WORKER_PORT: '0' };
+    // A zone where it is about noon: after midnight the rows gain a date, and their other columns are cut.
+    const hoursPastNoon = new Date().getUTCHours() - 12;
+    const TZ = `Etc/GMT${hoursPastNoon < 0 ? '' : '+'}${hoursPastNoon}`;
     // With no DISPLAY or the like, copying reaches this tmux and never the developer's own clipboard.
-    this.env = { PATH, HOME: laptop.folder, CI: 'true', ...ports, ...laptop.env, ...env };
+    this.env = { PATH, TZ, HOME: laptop.folder, CI: 'true', ...ports, ...laptop.env, ...env };
     const wi = [join(this.folder, 'pid'), process.execPath, join(laptop.installation, 'bin/wi.js')];
     const window = ['-x', '80', '-y', '24', '-c', laptop.repository];
     this.tmux('new-session', '-d', ...window, 'sh', '-c', SHELL_SESSION, 'sh', ...wi);
