@@ -129,13 +129,13 @@ it("sets a provider's secret from standard input, and never shows it", async () 
 it('changes only what is named of a destination, and tests it', async () => {
   const { name, receiver } = await gateway.route({ headers: { 'X-Old': '1' }, maxConcurrency: 3 });
   await laptop.wi(
-    `destinations set ${name} --header X-Token:- --unset headers.X-Old --timeout 2.5 --rate 50 --filter {"method":"POST"}`,
+    `destinations set ${name} --header X-Token:- --unset headers.X-Old --timeout 42.5 --rate 50 --filter {"method":"POST"}`,
     {},
     'hidden',
   );
   expect(await gateway.client.destinations.get(name)).toMatchObject({
     maxConcurrency: 3,
-    timeoutSeconds: 2.5,
+    timeoutSeconds: 42.5,
     ratePerSecond: 50,
     filter: { method: 'POST' },
   });

@@ -43,6 +43,12 @@ const shown = async (name: string) =>
   (await gateway.client.listeners.list()).data.find((listener) => listener.name === name);
 const idsAt = ({ requests }: Receiver) => requests.map(({ headers }) => headers['x-mp-event-id']);
 
+/** Makes a listener and stops it. `wi` waits only a moment for the gateway to take note, so this waits on. */
+async function listenAndLeave(name: string, args: string[]) {
+  await (await listen(args)).stop();
+  await expect.poll(() => shown(name)).toMatchObject({ connected: false });
+}
+
 describe('what the app gets', () => {
   it('is intact and signed, through a plain nginx and two admin processes', async () => {
     const { name, args, secret } = await route();
@@ -164,7 +170,7 @@ describe('a listener', () => {
     const { name, args, send, receiver } = await route({ respond: () => undefined });
     const teammate = await gateway.receiver();
     await listen([name, '--name', 'teammate', '--to', teammate.url]);
-    await (await listen(args)).stop();
+    await listenAndLeave(name, args);
 
     const ids: string[] = [];
     for (let count = 0; count < 20; count++) ids.push(await send());
@@ -278,7 +284,7 @@ describe('a listener', () => {
 
   it('is dropped with its backlog after seven days unseen', async () => {
     const { name, args, send } = await route();
-    await (await listen(args)).stop();
+    await listenAndLeave(name, args);
     const id = await send();
     await gateway.sql(`UPDATE listeners SET last_seen_at = now() - interval '169 hours' WHERE name = $1`, [
       name,

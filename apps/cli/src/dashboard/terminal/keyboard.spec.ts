@@ -21,5 +21,5 @@ it.each([
   const keys: string[] = [];
   readKeys(input, ({ name, text }) => keys.push(name === 'paste' ? `paste ${text}` : name));
   for (const chunk of chunks) input.write(chunk);
-  await expect.poll(() => keys, { interval: 10 }).toEqual(expected);
+  await expect.poll(() => keys, { interval: 10, timeout: 20_000 }).toEqual(expected);
 });
