@@ -146,15 +146,22 @@ it('changes only what is named of a destination, and tests it', async () => {
 });
 
 it("follows events across a restart of the gateway, and shows a receiver's escape codes as text", async () => {
-  const { name, send } = await gateway.route({ respond: (_, response) => void response.end('\x1b[2Jgone') });
+  let answerSlow: () => void;
+  const slowAnswer = new Promise<number>((resolve) => (answerSlow = () => resolve(200)));
+  const { name, send } = await gateway.route({
+    respond: ({ body }, response) => (String(body) === 'slow' ? slowAnswer : response.end('\x1b[2Jgone')),
+  });
+  const slow = await send('slow');
   const first = await send('\x1b[31m');
   const follower = laptop.start(`events --follow --endpoint ${name}`);
   await follower.line(`${first}  delivered`);
   await follower.line(`${await send()}  delivered`);
 
   await gateway.admin.stop('SIGKILL');
+  answerSlow();
   const missed = await send();
   await gateway.admin.start();
+  await follower.line(`${slow}  delivered`);
   await follower.line(`${missed}  delivered`);
   await follower.stop('SIGINT');
   expect(follower.child.exitCode).toBe(0);

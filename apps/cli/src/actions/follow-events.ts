@@ -28,6 +28,7 @@ export async function followEvents(
         const updates = await client.events.follow({ endpoint: filter.endpoint }, signal);
         if (isLost) console.error('reconnected');
         isLost = false;
+        await feed.reviewPending(client);
         await feed.catchUp(client);
         for await (const { events, skipped } of updates) {
           if (skipped) await feed.catchUp(client);
@@ -46,8 +47,8 @@ export async function followEvents(
 
 class Feed {
   hasStarted = false;
-  /** The state in which each event was last printed. */
-  private readonly printed = new Map<string, string>();
+  /** Each event as it was last printed. */
+  private readonly printed = new Map<string, Pick<EventSummary, 'status' | 'attemptCount' | 'receivedAt'>>();
   private newestAt: string | undefined;
 
   constructor(
@@ -62,6 +63,19 @@ class Feed {
     const events = await readPages((paging) => client.events.list({ ...query, ...paging }), most);
     this.hasStarted = true;
     this.printMatching(events);
+  }
+
+  /** Events that were printed as pending may have moved on while the stream was down. */
+  async reviewPending(client: AdminClient): Promise<void> {
+    const pending = [...this.printed.values()].filter(({ status }) => status === 'pending');
+    const [since] = pending.map(({ receivedAt }) => receivedAt).sort();
+    if (since === undefined) return;
+    const query = { ...this.filter, since };
+    const events = await readPages(
+      (paging) => client.events.list({ ...query, ...paging }),
+      REMEMBERED_EVENTS,
+    );
+    this.printMatching(events.filter(({ id }) => this.printed.has(id)));
   }
 
   /** The stream filters by endpoint only. */
@@ -80,10 +94,11 @@ class Feed {
 
   private printMatching(newestFirst: EventSummary[]): void {
     for (const event of newestFirst.toReversed()) {
-      const state = `${event.status} ${event.attemptCount}`;
-      if (this.printed.get(event.id) === state) continue;
-      this.printed.set(event.id, state);
-      if (event.receivedAt > (this.newestAt ?? '')) this.newestAt = event.receivedAt;
+      const { id, status, attemptCount, receivedAt } = event;
+      const before = this.printed.get(id);
+      if (before?.status === status && before.attemptCount === attemptCount) continue;
+      this.printed.set(id, { status, attemptCount, receivedAt });
+      if (receivedAt > (this.newestAt ?? '')) this.newestAt = receivedAt;
       console.log(this.options.json ? printableJson(event) : formatEventLine(event));
     }
     for (const id of this.printed.keys()) {
