@@ -29,7 +29,8 @@ export class Receiver {
   ) {
     const onRequest = (request: IncomingMessage, response: ServerResponse) =>
       void this.handle(request, response);
-    const limits = { maxHeaderSize: 256 * 1024 };
+    // It closes no idle connection: after a stall it would close one on which a request is waiting.
+    const limits = { maxHeaderSize: 256 * 1024, keepAliveTimeout: 0 };
     this.server = options.tls
       ? createSecureServer({ ...limits, ...options.tls }, onRequest)
       : createServer(limits, onRequest);
