@@ -128,7 +128,7 @@ describe('a bulk replay', () => {
   it('keeps only a short queue in front of live events, and stops when told to', async () => {
     let open!: (status: number) => void;
     const opened = new Promise((resolve) => (open = resolve));
-    const { name, send, receiver } = await gateway.route({ respond: () => opened });
+    const { name, send, receiver } = await gateway.route({ respond: () => opened, timeoutSeconds: 600 });
     await seedFailures(name, 3000);
 
     const replay = await gateway.client.replays.start({ endpoint: name, status: 'failed' });

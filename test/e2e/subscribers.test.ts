@@ -114,14 +114,14 @@ describe('setting up a webhook', () => {
   it('limits challenges, but can always be turned off', async () => {
     const { put } = await newSubscriber(gateway);
     const receiver = await gateway.receiver(() => 404);
-    const refusal = await until('a 429', async () => {
-      const answer = await put({ enabled: true, url: receiver.url });
-      return answer.status === 429 && answer;
-    });
+    const startedAtMs = Date.now();
+    let answer;
+    do answer = await put({ enabled: true, url: receiver.url });
+    while (answer.status === 200);
 
-    expect(refusal && refusal.headers.get('retry-after')).toBe('3');
+    expect([answer.status, answer.headers.get('retry-after')]).toEqual([429, '3']);
     expect(receiver.requests.length).toBeGreaterThanOrEqual(40);
-    expect(receiver.requests.length).toBeLessThanOrEqual(50);
+    expect(receiver.requests.length).toBeLessThanOrEqual(40 + (Date.now() - startedAtMs) / 3000);
     expect((await put({ enabled: false })).body.enabled).toBe(false);
   });
 
@@ -184,6 +184,7 @@ describe('the address guard', () => {
     const { put, publish, deliveries, account } = await newSubscriber(gateway);
     const { receiver, url } = await privateReceiver();
     await gateway.client.accounts.updateWebhook(account, { enabled: true, url });
+    await gateway.client.destinations.update(`webhook:${account}`, { retrySchedule: [600] });
     // As if the subscriber had saved it when its name still led somewhere public.
     await gateway.sql(`UPDATE destinations SET url_owner = 'subscriber' WHERE account = $1`, [account]);
 
