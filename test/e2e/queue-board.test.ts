@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { expectText, launchBrowser, openPage } from '../support/browser.js';
 import { ADMIN_KEY, Gateway, until } from '../support/index.js';
+import { seedHistory } from '../support/seed-history.js';
 
 const API = '/queues/api/queues';
 
@@ -73,8 +74,15 @@ describe.each(['postgres', 'redis'] as const)('the queue board, with the queues 
   if (queue === 'postgres') return;
 
   it('keeps only the latest 1,000 failures', async () => {
-    const { send } = await gateway.route({ retrySchedule: [], respond: () => 500 });
-    for (let sent = 0; sent < 1050; sent += 50) await Promise.all(Array.from({ length: 50 }, () => send()));
+    const { name, send, receiver } = await gateway.route({ retrySchedule: [], respond: () => 500 });
+    const deliveries = [{ destination: `'${name}'`, status: `'pending'` }];
+    await seedHistory(gateway, {
+      count: 1050,
+      fromMs: Date.now() - 60_000,
+      endpoint: `'${name}'`,
+      deliveries,
+    });
+    await receiver.received(1050);
     await until(
       'all to fail',
       async () => (await gateway.sql(`SELECT FROM deliveries WHERE status = 'pending'`)).length === 0,
