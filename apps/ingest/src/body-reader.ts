@@ -22,7 +22,8 @@ export class BodyReader {
 
   read(request: IncomingMessage): Promise<HeldBody> {
     return new Promise((resolve, reject) => {
-      if (Number(request.headers['content-length']) > this.options.maxBodyBytes) throw this.refusal('large');
+      const length = Number(request.headers['content-length']);
+      if (length > this.options.maxBodyBytes) throw this.refusal('large');
 
       const nowMs = performance.now();
       const chunks: Buffer[] = [];
@@ -39,7 +40,13 @@ export class BodyReader {
         else refuse('crowded');
       };
 
-      const upload: Upload = { bytes: 0, startedAtMs: nowMs, lastByteAtMs: nowMs, evict: refuse };
+      const upload: Upload = {
+        bytes: 0,
+        promisedBytes: length || Infinity,
+        startedAtMs: nowMs,
+        lastByteAtMs: nowMs,
+        evict: refuse,
+      };
       // Entered with no bytes, so that a sender who never sends any is timed out too.
       this.room.enter(upload);
       request.on('data', onData);

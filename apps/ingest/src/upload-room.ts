@@ -1,5 +1,7 @@
 export interface Upload {
   bytes: number;
+  /** Its Content-Length, or Infinity. */
+  readonly promisedBytes: number;
   readonly startedAtMs: number;
   lastByteAtMs: number;
   /** Refuses the request and frees its bytes. Absent once the body is complete. */
@@ -50,12 +52,13 @@ export class UploadRoom {
       if (nowMs - upload.lastByteAtMs > STALLED_AFTER_MS) upload.evict?.('stalled');
   }
 
-  /** A body's first bytes never wait for an unfinished one, however recently that one began. */
+  /** However recently an unfinished body began, it yields to another's first bytes, and to a small body that it outweighs. */
   private largestSlowUpload(newcomer: Upload, nowMs: number): Upload | undefined {
     let largest: Upload | undefined;
     for (const upload of this.uploads) {
       const isSlow = upload.startedAtMs < newcomer.startedAtMs && nowMs - upload.startedAtMs > SLOW_AFTER_MS;
-      const mustYield = isSlow || newcomer.bytes === 0;
+      const outweighs = newcomer.promisedBytes <= SMALL_BODY_BYTES && upload.bytes > newcomer.promisedBytes;
+      const mustYield = isSlow || outweighs || newcomer.bytes === 0;
       if (upload.evict && mustYield && upload.bytes > (largest?.bytes ?? 0)) largest = upload;
     }
     return largest;
