@@ -12,6 +12,7 @@ const RENEW_DELAY_MS = 500;
 /** A claim on the embedded PostgreSQL, which runs while any claim stands. */
 export class PostgresLease {
   private isReleased = false;
+  private renewal?: Promise<void>;
 
   private constructor(
     private readonly home: string,
@@ -34,20 +35,20 @@ export class PostgresLease {
   /** If this was the last claim, resolves only when PostgreSQL has stopped. */
   async release(): Promise<void> {
     this.isReleased = true;
+    await this.renewal;
     if (this.socket.closed) return;
     await new Promise((resolve) => this.socket.ref().once('close', resolve).resume().end());
   }
 
   private hold(socket: Socket): void {
     this.socket = socket.unref().once('close', () => void this.renew());
-    if (this.isReleased) socket.destroy();
   }
 
   /** The keeper died. Another brings the database back at the same address. */
   private async renew(): Promise<void> {
     await sleep(RENEW_DELAY_MS, undefined, { ref: false });
     if (this.isReleased) return;
-    await reachKeeper(this.home).then(
+    this.renewal = reachKeeper(this.home).then(
       ({ socket }) => this.hold(socket),
       () => void this.renew(),
     );
