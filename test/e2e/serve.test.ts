@@ -9,11 +9,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { findRunningGateway } from '@webhook-it/runtime/local';
+import { readEnvironment } from '@webhook-it/runtime/settings';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, Receiver, ROOT, until } from '../support/index.js';
 import { Laptop, stillRunning } from '../support/laptop.js';
-
-const POSTMASTER = /postgres -D/;
 
 function freshLaptop() {
   const laptop = new Laptop();
@@ -32,7 +32,8 @@ describe('one laptop with nothing configured, from its first command on', () => 
     PGOPTIONS: '-c nonsense=1',
     PGPORT: '1',
   });
-  const isDatabaseRunning = () => existsSync(join(laptop.home, 'postgres/data/postmaster.pid'));
+  const pidFile = join(laptop.home, 'postgres/data/postmaster.pid');
+  const isDatabaseRunning = () => existsSync(pidFile);
   let receiver: Receiver;
   let gateway: Awaited<ReturnType<Laptop['serve']>>;
 
@@ -109,12 +110,13 @@ describe('one laptop with nothing configured, from its first command on', () => 
   });
 
   it.each([
-    ['PostgreSQL', POSTMASTER],
-    ["PostgreSQL's keeper", /keep-postgres/],
-  ])('recovers when %s is killed', async (name, command) => {
-    const postmaster = gateway.pidOf(POSTMASTER);
-    process.kill(gateway.pidOf(command), 'SIGKILL');
-    await expect.poll(() => stillRunning([{ pid: postmaster }])).toEqual([]);
+    ['PostgreSQL', 'pid'],
+    ["PostgreSQL's keeper", 'parent'],
+  ] as const)('recovers when %s is killed', async (name, victim) => {
+    // It need not descend from the gateway: the other command may have started the keeper.
+    const [postmaster] = stillRunning([{ pid: parseInt(readFileSync(pidFile, 'utf8')) }]);
+    process.kill(postmaster[victim], 'SIGKILL');
+    await expect.poll(() => stillRunning([postmaster])).toEqual([]);
     await expectDelivery(`after ${name} crashed`);
   });
 
@@ -147,6 +149,7 @@ describe('one laptop with nothing configured, from its first command on', () => 
     const port = await freePort();
     const admin = laptop.start('serve admin', { WI_ADMIN_PORT: String(port) });
     await admin.line('listening');
+    expect(await findRunningGateway(readEnvironment({ WI_HOME: laptop.home }))).toBeDefined();
     expect(await laptop.wi('status')).toContain(`running (local), process ${admin.child.pid}`);
 
     const processes = admin.descendants();

@@ -24,17 +24,16 @@ const ANSWER_WAIT_MS = 5000;
 const gatewaySocket = (home: string): string => join(socketFolder(home), 'gateway.sock');
 const fingerprint = (databaseUrl: string): string => createHash('sha256').update(databaseUrl).digest('hex');
 
-/** Returns how to withdraw. The first gateway under a WI_HOME keeps the place. */
+/** Returns how to withdraw. The first gateway under a WI_HOME keeps the place, and answers while it `isReady`. */
 export async function announce(
   home: string,
   gateway: RunningGateway,
   databaseUrl: string,
+  isReady = async (): Promise<boolean> => true,
 ): Promise<() => void> {
-  const server = createServer((socket) => {
-    greet(
-      socket.on('error', () => undefined),
-      { ...gateway, database: fingerprint(databaseUrl) },
-    );
+  const server = createServer(async (socket) => {
+    socket.on('error', () => undefined);
+    if (await isReady()) greet(socket, { ...gateway, database: fingerprint(databaseUrl) });
     socket.end();
   });
   try {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { type AppName, type Environment, localUrl } from '../settings/index.js';
 import { announce } from './announcement.js';
@@ -11,18 +10,16 @@ export async function runSingleApp(app: AppName, environment: Environment): Prom
   const provisions = await provide(environment);
   adoptVariables(provisions);
 
-  if (app === 'admin' && environment.WI_ADMIN_PORT !== 0) void announceOnceListening(environment, provisions);
+  if (app === 'admin' && environment.WI_ADMIN_PORT !== 0) await announceAdmin(environment, provisions);
   await import(pathToFileURL(entryPoint(app)).href);
 }
 
-/** So that commands run beside a lone admin app, as in its container, use it. */
-async function announceOnceListening(
-  environment: Environment,
-  { adminKey, databaseUrl }: Provisions,
-): Promise<void> {
+/**
+ * So that commands run beside a lone admin app, as in its container, use it. The place is taken before
+ * the app starts, so that it is found from the moment that it listens.
+ */
+async function announceAdmin(environment: Environment, { adminKey, databaseUrl }: Provisions): Promise<void> {
   const { WI_HOST: host, WI_ADMIN_PORT: port } = environment;
-  while (!(await isListening({ host, port }))) await sleep(50, undefined, { ref: false });
-
   const urlOf = (app: AppName): string => localUrl(host, environment[portVariable(app)]);
   const urls = { ingestUrl: urlOf('ingest'), adminUrl: urlOf('admin'), workerUrl: urlOf('worker') };
   const publicUrl = environment.WI_PUBLIC_URL ?? urls.ingestUrl;
@@ -30,5 +27,6 @@ async function announceOnceListening(
     environment.WI_HOME,
     { pid: process.pid, mode: 'local', ...urls, publicUrl, adminKey },
     databaseUrl,
+    () => isListening({ host, port }),
   );
 }
