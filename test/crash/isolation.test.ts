@@ -19,6 +19,10 @@ const times = <Result>(count: number, make: (index: number) => Result) =>
 const peakMegabytes = ({ process }: AppProcess) =>
   Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${process!.pid}/status`, 'utf8'))![1]) / 1000;
 
+/** Always on a new connection: one that is kept alive can outlive the port. */
+const askHealth = ({ url }: AppProcess) =>
+  rawRequest(url, { method: 'GET', path: '/healthz', headers: ['Connection', 'close'] });
+
 /** Sends the head and the start of a body, and then waits. */
 async function unfinishedUpload(path: string, declaredBytes: number, start: string | Buffer) {
   const socket = connect(gateway.ingest.port, '127.0.0.1').on('error', () => undefined);
@@ -116,13 +120,14 @@ it('finishes an upload and an attempt that are under way at SIGTERM, and repeats
   await receiver.next();
   receiver.respond = () => 200;
   const upload = await unfinishedUpload(name, 10, 'first');
-  await fetch(gateway.ingest.url);
+  // Connections are accepted in turn, so an answer on a new one shows that the upload's was.
+  await askHealth(gateway.ingest);
 
   const apps = gateway.apps.filter((app) => app.name !== 'admin');
   const stopped = Promise.all(apps.map((app) => app.stop()));
-  for (const { url } of apps)
+  for (const app of apps)
     await until('its port to close', () =>
-      fetch(`${url}/healthz`).then(
+      askHealth(app).then(
         () => false,
         () => true,
       ),
