@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import {
   ADMIN_KEY,
   type AppName,
-  type AppProcess,
+  AppProcess,
   Gateway,
   PostgresServer,
   RedisServer,
@@ -83,19 +83,20 @@ export class Cluster {
     await this.startStopped();
   }
 
-  /** Restarts an app from a copy of its build with one piece of code replaced. */
-  async mutate(name: AppName, original: string, replacement: string) {
-    const apps = this.gateway.all(name);
-    const code = readFileSync(apps[0]!.entry, 'utf8');
+  /** Starts an app from a copy of its build with one piece of code replaced. */
+  async addMutant(name: AppName, original: string, replacement: string) {
+    const app = await AppProcess.create(name, this.gateway.env);
+    const code = readFileSync(app.entry, 'utf8');
     if (code.split(original).length !== 2)
       throw new Error(`the ${name} build does not hold "${original}" exactly once`);
 
     // Inside the checkout, where its imports of packages resolve.
     const folder = join(ROOT, '.nx', 'mutants');
     mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, `${name}.js`), code.replace(original, replacement));
-    for (const app of apps) app.entry = join(folder, `${name}.js`);
-    await this.restart(apps);
+    app.entry = join(folder, `${name}.js`);
+    writeFileSync(app.entry, code.replace(original, replacement));
+    this.gateway.apps.push(app);
+    await app.start();
   }
 
   async destroy() {

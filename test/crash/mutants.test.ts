@@ -1,14 +1,13 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import type { AppName } from '../support/index.js';
 import { Cluster } from './cluster.js';
 import { faultNamed } from './faults.js';
 import { ordeal } from './ordeal.js';
 import { Traffic } from './traffic.js';
 
-async function lostBy(app: AppName, original: string, replacement: string, faultName: string) {
-  const cluster = await Cluster.start(['ingest', 'worker', 'admin']);
+async function lostBy(app: 'ingest' | 'worker', original: string, replacement: string, faultName: string) {
+  const cluster = await Cluster.start([app === 'ingest' ? 'worker' : 'ingest', 'admin']);
   onTestFinished(() => cluster.destroy());
-  await cluster.mutate(app, original, replacement);
+  await cluster.addMutant(app, original, replacement);
   const traffic = await Traffic.create(cluster.gateway.client, [cluster.gateway.ingest.url]);
   onTestFinished(() => traffic.close());
   // Redis stays away, so that the job that waits in ingest cannot stand in for the sweeper.
@@ -18,7 +17,7 @@ async function lostBy(app: AppName, original: string, replacement: string, fault
   ).lost;
 }
 
-describe('the crash suite catches a build', () => {
+describe('the crash suite catches a build', { timeout: 180_000 }, () => {
   it('that acknowledges before the commit', async () => {
     const commit = 'const result = await this.writer.submit(';
     const hasty =
