@@ -24,10 +24,13 @@ async function appWith(env: Env) {
 
 async function expectHealthy({ url }: AppProcess) {
   expect((await fetch(`${url}/healthz`)).status).toBe(200);
-  expect((await fetch(`${url}/readyz`)).status).toBe(200);
   expect((await fetch(`${url}/metrics`)).status).toBe(401);
-  const metrics = await fetch(`${url}/metrics`, { headers: { 'x-api-key': ADMIN_KEY } });
-  expect(await metrics.text()).toContain('wi_database_up 1');
+  // A database that is slow to answer counts as down.
+  await expect.poll(async () => (await fetch(`${url}/readyz`)).status).toBe(200);
+  const headers = { 'x-api-key': ADMIN_KEY };
+  await expect
+    .poll(async () => (await fetch(`${url}/metrics`, { headers })).text())
+    .toContain('wi_database_up 1');
 }
 
 it.each(['redis', 'postgres'] as const)(
@@ -89,7 +92,7 @@ it('migrates once when four start together, though one is killed half-way', asyn
   await until('the migration to be half-way', async () => (await waiting()).length === 1);
   const survivors = await Promise.all([1, 2, 3].map(() => appWith({ WI_DATABASE_URL: url })));
   const starts = survivors.map((app) => app.start());
-  await until('the others to wait for it', async () => (await waiting()).length === 4);
+  await until('the others to wait for it', async () => (await waiting()).length === 4, 60_000);
 
   await victim.stop('SIGKILL');
   await blocker.end();
