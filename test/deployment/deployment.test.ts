@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync }
 import { join } from 'node:path';
 import { AdminClient } from '@webhook-it/client';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { freePort, Receiver } from '../support/index.js';
+import { freePort, Receiver, until } from '../support/index.js';
 import { readServices } from './support/compose-file.js';
 import { freshClone } from './support/fresh-clone.js';
 import { buildImage, type Stage } from './support/image.js';
@@ -100,7 +100,9 @@ describe('the Compose stack', () => {
     for (const expression of shippedQueries()) {
       await query(expression);
       expect(selectorsIn(expression), expression).not.toEqual([]);
-      for (const selector of selectorsIn(expression)) expect(await query(selector), selector).not.toEqual([]);
+      // A scrape that takes over its second hides that app's series until the next.
+      for (const selector of selectorsIn(expression))
+        await expect.poll(() => query(selector), { message: selector }).not.toEqual([]);
     }
   });
 
@@ -162,7 +164,10 @@ describe('the Compose stack', () => {
     expect(await admin.destinations.secret('shop')).toEqual({ secret });
     expect((await admin.keys.list()).data.map(({ name }) => name)).toEqual(['prometheus']);
     await admin.destinations.update('shop', { paused: false });
-    await expect.poll(() => String(receiver.requests.at(-1)?.body)).toBe('held');
+    // An attempt that the backup had yet to see is made again, and may come last.
+    await until('the held event', () =>
+      receiver.requests.some(({ body }) => body.equals(Buffer.from('held'))),
+    );
   });
 });
 
