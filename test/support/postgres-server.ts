@@ -38,7 +38,7 @@ export async function createDatabase(serverUrl = process.env.TEST_POSTGRES_URL!)
   return serverUrl.replace(/[^/]*$/, name);
 }
 
-/** A real PostgreSQL of the test's own, with fsync on. */
+/** A real PostgreSQL of the test's own, with fsync on by default. */
 export class PostgresServer {
   readonly folder = mkdtempSync(join(tmpdir(), 'wi-test-postgres-'));
   process?: ChildProcess;

@@ -1,7 +1,9 @@
 /** Gives up waiting for `work`, which itself goes on. */
 export function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer within ${timeoutMs} ms`)), timeoutMs);
+    const giveUp = (): void => reject(new Error(`no answer within ${timeoutMs} ms`));
+    // After a pause of this process, timers run before sockets are read, where the answer may be waiting.
+    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
     const stopTimer = (): void => clearTimeout(timer);
     work.then(stopTimer, stopTimer);
     work.then(resolve, reject);
