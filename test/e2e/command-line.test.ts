@@ -3,6 +3,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
 import { Laptop } from '../support/laptop.js';
+import { echoing, newSubscriber } from '../support/subscriber.js';
 
 let gateway: Gateway;
 let laptop: Laptop;
@@ -178,6 +179,24 @@ it('creates a key that works within its role until it is revoked', async () => {
 
   await laptop.wi('keys revoke ci');
   await expect.poll(async () => (await gateway.api('GET', '/endpoints', undefined, key)).status).toBe(401);
+});
+
+it("says that a subscriber's webhook is unverified or disabled, and not that it is healthy", async () => {
+  const { account, publish } = await newSubscriber(gateway);
+  const name = `webhook:${account}`;
+  const receiver = await gateway.receiver();
+  await gateway.client.accounts.updateWebhook(account, { enabled: true, url: receiver.url });
+  await publish();
+  expect(await laptop.wi('status')).toMatch(new RegExp(`^${name} +1 .* unverified$`, 'm'));
+
+  await gateway.client.accounts.updateWebhook(account, { enabled: false });
+  expect(await laptop.wi('destinations')).toMatch(new RegExp(`^${name} +disabled `, 'm'));
+
+  receiver.respond = echoing();
+  await gateway.client.accounts.updateWebhook(account, { enabled: true });
+  const verified = await gateway.client.destinations.get(name);
+  expect(verified.webhookState).toBe('verified');
+  expect((await gateway.api('PUT', `/destinations/${name}`, verified)).status).toBe(200);
 });
 
 it('prints a link that signs in to the dashboard once', async () => {

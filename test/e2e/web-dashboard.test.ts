@@ -17,6 +17,7 @@ import {
 } from '../support/browser.js';
 import { ADMIN_KEY, Gateway } from '../support/index.js';
 import { seedHistory } from '../support/seed-history.js';
+import { newSubscriber } from '../support/subscriber.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -225,6 +226,15 @@ describe('events', () => {
     await expectText(page, 'No match yet');
     await button(page, 'Search further back').click();
     await expectText(rowsOf(page), needle);
+  });
+
+  it('says that an event waits because its webhook is unverified', async () => {
+    const { account, publish } = await newSubscriber(gateway);
+    const { url } = await gateway.receiver();
+    await gateway.client.accounts.updateWebhook(account, { enabled: true, url });
+    const page = await open(`events/${await publish()}`);
+    await expectText(panelOf(page), /^Unverified$/);
+    await gateway.client.accounts.remove(account);
   });
 
   it('says what is wrong with a time in a link, and lets it be removed', async () => {

@@ -97,11 +97,24 @@ export const destinationSchema = z.object({
   ratePerSecond: policy.ratePerSecond.nullable(),
   health: healthSchema,
   waitingForListener: z.boolean().describe('A loopback target on a gateway that leaves those to listeners.'),
+  webhookState: z
+    .enum(['disabled', 'unverified', 'verified'])
+    .nullable()
+    .describe("Null unless it is a subscriber's webhook, which gets events only when verified."),
   createdAt: timeSchema,
   secret: z.string().optional().describe('Only when just created or generated.'),
   warning: z.string().optional(),
 });
 export type Destination = z.infer<typeof destinationSchema>;
+
+export type DestinationState = Pick<Destination, 'paused' | 'waitingForListener' | 'webhookState' | 'health'>;
+
+/** Why the gateway sends it nothing, if so. Its health then tells of the past alone. */
+export function holdOn({ paused, waitingForListener, webhookState }: DestinationState): string | undefined {
+  if (paused) return 'paused';
+  if (waitingForListener) return 'waiting for a listener';
+  return webhookState === 'disabled' || webhookState === 'unverified' ? webhookState : undefined;
+}
 
 export const secretSchema = z.object({ secret: z.string() });
 export type Secret = z.infer<typeof secretSchema>;

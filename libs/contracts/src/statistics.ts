@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { timeSchema } from './common.js';
-import { healthSchema } from './destinations.js';
+import { destinationSchema, healthSchema } from './destinations.js';
 
 export const statisticsQuerySchema = z.strictObject({ range: z.enum(['1h', '24h', '7d']).default('1h') });
 export type StatisticsRange = z.infer<typeof statisticsQuerySchema>['range'];
@@ -23,6 +23,7 @@ export const destinationQueueSchema = z.object({
   deliveredPerSecond: z.number(),
   paused: z.boolean(),
   waitingForListener: z.boolean(),
+  webhookState: destinationSchema.shape.webhookState,
   health: healthSchema,
 });
 export type DestinationQueue = z.infer<typeof destinationQueueSchema>;

@@ -1,6 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Destination, DestinationPatch, Filter, NewDestination } from '@webhook-it/contracts';
+import {
+  type Destination,
+  type DestinationPatch,
+  type Filter,
+  holdOn,
+  type NewDestination,
+} from '@webhook-it/contracts';
 import { withGateway } from '../connection.js';
 import { CommandError } from '../failure.js';
 import { given, mergePatch } from '../input/patch.js';
@@ -100,7 +106,7 @@ export async function test(name: string): Promise<void> {
   await withGateway(async ({ client, kind }) => {
     const destination = await client.destinations.get(name);
     const { id } = await client.destinations.test(name);
-    const isHeld = kind === 'stopped' || destination.paused || destination.waitingForListener;
+    const isHeld = kind === 'stopped' || holdOn(destination) !== undefined;
 
     const deadline = isHeld ? 0 : Date.now() + (destination.timeoutSeconds + 5) * 1000;
     while (Date.now() < deadline) {
@@ -152,9 +158,8 @@ function parseFilter(text: string): Filter {
   }
 }
 
-function stateOf({ paused, waitingForListener, health }: Destination): string {
-  if (paused) return 'paused';
-  return waitingForListener ? 'waiting for a listener' : health.status;
+function stateOf(destination: Destination): string {
+  return holdOn(destination) ?? destination.health.status;
 }
 
 function report(destination: Destination, options: OutputOptions): void {

@@ -1,4 +1,4 @@
-import type { DestinationQueue, Listener } from '@webhook-it/contracts';
+import { type DestinationQueue, holdOn, type Listener } from '@webhook-it/contracts';
 import ms from 'ms';
 import { attach, type GatewayConnection, withGateway } from '../connection.js';
 import { CommandError } from '../failure.js';
@@ -16,9 +16,9 @@ const QUEUE_COLUMNS: Columns<DestinationQueue> = {
   DESTINATION: (queue) => queue.name,
   BACKLOG: (queue) => queue.backlog,
   OLDEST: ({ oldestAgeSeconds }) => oldestAgeSeconds && ms(Math.ceil(oldestAgeSeconds) * 1000),
-  STATE: ({ paused, waitingForListener, health }) => {
-    if (paused || waitingForListener) return paused ? 'paused' : 'waiting for a listener';
-    return health.status === 'failing' ? `failing: ${health.lastError}` : health.status;
+  STATE: (queue) => {
+    const { status, lastError } = queue.health;
+    return holdOn(queue) ?? (status === 'failing' ? `failing: ${lastError}` : status);
   },
 };
 

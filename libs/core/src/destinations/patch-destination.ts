@@ -13,7 +13,7 @@ import { checkUsable } from './checks.js';
 import type { OpenDestination } from './destination.store.js';
 import { maskUrl, unmaskUrl } from './masks.js';
 
-const READ_ONLY = ['id', 'health', 'waitingForListener', 'createdAt', 'warning'];
+const READ_ONLY = ['id', 'health', 'waitingForListener', 'webhookState', 'createdAt', 'warning'];
 
 /** The fields that a merge patch changes, each with its whole new value. */
 export function patchDestination(current: OpenDestination, patch: JsonObject): DestinationChanges {

@@ -9,6 +9,18 @@ export function showHealth(failure: Failure | undefined): Health {
     : { status: 'healthy', failingSince: null, lastError: null };
 }
 
+export type WebhookFacts = Pick<OpenDestination, 'isWebhook' | 'enabled' | 'verifiedAt'>;
+
+export function showWebhookState({
+  isWebhook,
+  enabled,
+  verifiedAt,
+}: WebhookFacts): Destination['webhookState'] {
+  if (!isWebhook) return null;
+  if (!enabled) return 'disabled';
+  return verifiedAt ? 'verified' : 'unverified';
+}
+
 /** Field by field, so that a new column cannot show by accident. */
 export function showDestination(
   destination: OpenDestination,
@@ -32,6 +44,7 @@ export function showDestination(
     ordered,
     paused,
     ...state,
+    webhookState: showWebhookState(destination),
     createdAt: createdAt.toISOString(),
   };
 }

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Traffic } from '@webhook-it/contracts';
 import { Database } from '../database/index.js';
+import type { WebhookFacts } from '../destinations/show-destination.js';
 
-export interface DestinationActivity {
+export interface DestinationActivity extends WebhookFacts {
   id: string;
   name: string;
   paused: boolean;
@@ -36,6 +37,7 @@ export class StatisticsRepository {
   worstDestinations(backlogs: Record<string, number>, count: number): Promise<DestinationActivity[]> {
     return this.database.rows(
       `SELECT id, name, paused, failing_since AS "failingSince", last_error AS "lastError",
+              is_webhook AS "isWebhook", enabled, verified_at AS "verifiedAt",
               CASE WHEN lease_expires_at > now() THEN delivered_per_second ELSE 0 END AS "deliveredPerSecond"
        FROM destinations LEFT JOIN destination_states ON destination_id = id
        WHERE deleted_at IS NULL

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { DestinationQueue, Statistics, StatisticsRange } from '@webhook-it/contracts';
 import { showDestinationId } from '../database/index.js';
-import { showHealth } from '../destinations/show-destination.js';
+import { showHealth, showWebhookState } from '../destinations/show-destination.js';
 import { GatewayOptions } from '../options/index.js';
 import { waitsForListener } from '../replays/replay-rules.js';
 import { Configuration } from '../routing/index.js';
@@ -63,6 +63,7 @@ export class StatisticsService {
       deliveredPerSecond,
       paused,
       waitingForListener: destination !== undefined && waitsForListener(destination, this.options),
+      webhookState: showWebhookState(activity),
       health: showHealth(failingSince ? { failingSince, lastError } : undefined),
     };
   }

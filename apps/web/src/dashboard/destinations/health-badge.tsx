@@ -1,14 +1,12 @@
-import type { Destination } from '@webhook-it/contracts';
+import { type DestinationState, holdOn } from '@webhook-it/contracts';
 import type { ReactNode } from 'react';
 import { Badge } from '../../components/badge.js';
+import { capitalize } from '../../text/format.js';
 
-export function HealthBadge({
-  of,
-}: {
-  of: Pick<Destination, 'paused' | 'waitingForListener' | 'health'>;
-}): ReactNode {
-  if (of.paused) return <Badge tone="warn">Paused</Badge>;
-  if (of.waitingForListener) return <Badge tone="info">Waiting for a listener</Badge>;
+export function HealthBadge({ of }: { of: DestinationState }): ReactNode {
+  const hold = holdOn(of);
+  if (hold)
+    return <Badge tone={of.waitingForListener && !of.paused ? 'info' : 'warn'}>{capitalize(hold)}</Badge>;
   return of.health.status === 'failing' ? (
     <Badge tone="bad">Failing</Badge>
   ) : (

@@ -1,5 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
-import type { Delivery, EventDetail } from '@webhook-it/contracts';
+import { type Delivery, type EventDetail, holdOn } from '@webhook-it/contracts';
 import { Ban, RotateCw } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
@@ -97,7 +97,7 @@ function CurrentTarget({ name }: { name: string }): ReactNode {
   return (
     <div className="row wrap spread">
       <code className="muted">{destination.url}</code>
-      {(destination.paused || destination.waitingForListener) && <HealthBadge of={destination} />}
+      {holdOn(destination) && <HealthBadge of={destination} />}
       {mayManage && (
         <EditDestination destination={destination} variant="quiet">
           Edit destination
