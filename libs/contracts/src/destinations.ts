@@ -109,8 +109,10 @@ export type Destination = z.infer<typeof destinationSchema>;
 
 export type DestinationState = Pick<Destination, 'paused' | 'waitingForListener' | 'webhookState' | 'health'>;
 
+type Hold = 'paused' | 'waiting for a listener' | 'disabled' | 'unverified';
+
 /** Why the gateway sends it nothing, if so. Its health then tells of the past alone. */
-export function holdOn({ paused, waitingForListener, webhookState }: DestinationState): string | undefined {
+export function holdOn({ paused, waitingForListener, webhookState }: DestinationState): Hold | undefined {
   if (paused) return 'paused';
   if (waitingForListener) return 'waiting for a listener';
   return webhookState === 'disabled' || webhookState === 'unverified' ? webhookState : undefined;

@@ -6,7 +6,7 @@ import { capitalize } from '../../text/format.js';
 export function HealthBadge({ of }: { of: DestinationState }): ReactNode {
   const hold = holdOn(of);
   if (hold)
-    return <Badge tone={of.waitingForListener && !of.paused ? 'info' : 'warn'}>{capitalize(hold)}</Badge>;
+    return <Badge tone={hold === 'waiting for a listener' ? 'info' : 'warn'}>{capitalize(hold)}</Badge>;
   return of.health.status === 'failing' ? (
     <Badge tone="bad">Failing</Badge>
   ) : (
