@@ -96,7 +96,9 @@ describe('nothing acknowledged is lost or altered when', { timeout: 300_000 }, (
         for (const [index, mix] of mixes)
           await expectSurvival(`mix ${index + 1}, of ${mix.length}`, mix, lane);
       };
-      await Promise.all(lanes.map(takeTurns));
+      // Every lane runs to its end, so that each failure is shown and no ledger is read with events in flight.
+      const ends = await Promise.allSettled(lanes.map(takeTurns));
+      expect(ends.filter(({ status }) => status === 'rejected')).toEqual([]);
     },
   );
 
