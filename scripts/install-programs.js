@@ -12,6 +12,7 @@ const PROGRAMS = {
   tmux: { apt: 'tmux', brew: 'tmux' },
   python3: { apt: 'python3', brew: 'python' },
   curl: { apt: 'curl', brew: 'curl' },
+  jq: { apt: 'jq', brew: 'jq' },
   openssl: { apt: 'openssl', brew: 'openssl' },
   ps: { apt: 'procps' },
   git: { apt: 'git', brew: 'git' },
