@@ -1,59 +1,97 @@
 import { mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { afterAll, beforeAll, it } from 'vitest';
-import { cleanEnv, freePort, Receiver, ROOT } from '../support/index.js';
-import { Laptop } from '../support/laptop.js';
-import { expectGenerated, literal, PAGES, table, testedBlocksOf } from './pages.js';
+import { dirname, join } from 'node:path';
+import { AdminClient } from '@webhook-it/client';
+import { afterAll, afterEach, beforeAll, describe, it } from 'vitest';
+import {
+  ADMIN_KEY,
+  cleanEnv,
+  createDatabase,
+  freePort,
+  postgresProgram,
+  Receiver,
+  ROOT,
+} from '../support/index.js';
+import { Laptop, type Run } from '../support/laptop.js';
+import { GIVEN } from './given.js';
+import { expectGenerated, literal, PAGES, table } from './pages.js';
 import { Reader } from './reader.js';
+import { asTyped, emptyGateway, withOurAddresses } from './shared-gateway.js';
+import { type Step, stepsOf } from './steps.js';
+
+/** Other tests run the commands of these, or none can: docs/tested.md says which. */
+const NOT_FOLLOWED =
+  /^(CONTRIBUTING|examples\/shop\/README|docs\/(api|backups|install|kubernetes|operations|performance|reliability|tunnel))\.md$/;
+const GUIDES = PAGES.filter(
+  (page) => !NOT_FOLLOWED.test(page.path) && stepsOf(page).some(({ kind }) => kind === 'type'),
+);
+
+/** These start an app of their own on port 3000. For the others, the test plays the reader's app. */
+const STARTS_APP = /\.listen\(|node (app|receiver)\.js/;
 
 const laptop = new Laptop();
-const programs = join(laptop.folder, 'programs');
+const RESIDENT_WI = join(laptop.folder, 'wi.socket');
 let gateway: Awaited<ReturnType<Laptop['serve']>>;
+let admin: AdminClient;
 let app: Receiver;
+let resident: Run;
+let appDatabaseUrl: string;
 
 beforeAll(async () => {
-  mkdirSync(programs);
-  writeFileSync(join(programs, 'wi'), `#!/bin/sh\nexec node '${ROOT}/bin/wi.js' "$@"\n`, { mode: 0o755 });
-  [gateway, app] = await Promise.all([laptop.serve(), Receiver.start()]);
+  resident = laptop.node([join(ROOT, 'test/manual/resident-wi.js'), RESIDENT_WI]);
+  appDatabaseUrl = await createDatabase();
+  gateway = await laptop.serve('serve', {
+    WI_ADMIN_KEY: ADMIN_KEY,
+    WI_OUTBOX_URL: appDatabaseUrl,
+    WI_SUBSCRIBER_ALLOW_CIDRS: '127.0.0.0/8',
+  });
+  admin = new AdminClient({ url: gateway.adminUrl, apiKey: ADMIN_KEY });
+  app = await Receiver.start(({ body }, response) => {
+    response.end(/\{"challenge":"\w+"\}/.exec(body.toString())?.[0] ?? 'ok');
+  });
+  await resident.line('listening');
 });
-afterAll(() => Promise.all([laptop.dispose(), app?.close()]));
+afterAll(async () => {
+  await resident?.stop('SIGKILL');
+  await Promise.all([laptop.dispose(), app?.close()]);
+});
 
-/** These start a receiver of their own on port 3000. In the others, that is the reader's app, which answers 200. */
-const WITH_RECEIVER = ['README.md', 'docs/first-webhook.md'];
+describe('a reader with an empty gateway', () => {
+  afterEach(() => emptyGateway(admin));
 
-const GUIDES = PAGES.filter((page) => testedBlocksOf(page).length > 0);
-
-// The guides share the gateway, so no two may use one name for an endpoint or a destination.
-it.concurrent.for(GUIDES)(
-  '$path can be followed',
-  { timeout: 400_000 },
-  async (page, { expect, onTestFinished }) => {
-    const ports: Record<string, string | number> = {
-      4505: new URL(gateway.ingestUrl).port,
-      4506: new URL(gateway.adminUrl).port,
-      3000: WITH_RECEIVER.includes(page.path) ? await freePort() : new URL(app.url).port,
-      3999: await freePort(),
+  it.for(GUIDES)('can follow $path', { timeout: 400_000 }, async (page, { expect, onTestFinished }) => {
+    const addresses = {
+      ...gateway,
+      appPort: STARTS_APP.test(page.text) ? await freePort() : app.port,
+      closedPort: await freePort(),
+      elsewhereUrl: app.url,
     };
-    const withOurPorts = (text: string) =>
-      text.replaceAll(/\b(450[56]|3000|3999)\b/g, (port) => `${ports[port]}`);
-
     const folder = mkdtempSync(join(laptop.folder, 'guide-'));
     symlinkSync(join(ROOT, 'bin'), join(folder, 'bin'));
     mkdirSync(join(folder, 'examples'));
+    writeFileSync(join(folder, 'examples/package.json'), '{"type":"module"}');
     for (const file of ['examples/receiver.js', 'examples/.webhook-it.json'])
-      writeFileSync(join(folder, file), withOurPorts(readFileSync(file, 'utf8')));
-    writeFileSync(join(folder, 'package.json'), '{"type":"module"}');
+      writeFileSync(join(folder, file), withOurAddresses(readFileSync(file, 'utf8'), addresses));
 
     const reader = new Reader(folder, {
       ...cleanEnv(),
       HOME: laptop.folder,
-      PATH: `${programs}:${process.env.PATH}`,
+      PATH: [join(ROOT, 'test/manual/programs'), process.env.PATH, dirname(postgresProgram('psql'))].join(
+        ':',
+      ),
+      DATABASE_URL: appDatabaseUrl,
+      RESIDENT_WI,
     });
     onTestFinished(() => reader.leave());
-    for (const { lang, text } of testedBlocksOf(page))
-      expect(await reader.follow(lang, withOurPorts(text)), text).toBeUndefined();
-  },
-);
+    const given: Step = { kind: 'type', text: GIVEN[page.path] ?? 'true' };
+    for (const step of [given, ...stepsOf(page)]) {
+      const text = withOurAddresses(
+        step.kind === 'type' ? await asTyped(step.text, admin) : step.text,
+        addresses,
+      );
+      await expect(reader.follow({ ...step, text })).resolves.toBeUndefined();
+    }
+  });
+});
 
 interface Operation {
   summary: string;
@@ -78,7 +116,7 @@ it('lists the routes as /openapi.json has them', async () => {
 });
 
 it('explains every metric that the apps report', async ({ expect }) => {
-  const headers = { 'x-api-key': await laptop.wi('keys create metrics --role viewer') };
+  const headers = { 'x-api-key': ADMIN_KEY };
   const urls = [gateway.ingestUrl, gateway.workerUrl, gateway.adminUrl];
   const reports = await Promise.all(
     urls.map(async (url) => (await fetch(`${url}/metrics`, { headers })).text()),

@@ -30,12 +30,6 @@ export const PAGES = [
 
 export const blocksOf = ({ tokens }: Page) => tokens.filter(({ type }) => type === 'code') as Tokens.Code[];
 
-/** The blocks that follow a `<!-- tested -->` comment. */
-export function testedBlocksOf({ tokens }: Page) {
-  const parts = tokens.filter(({ type }) => type !== 'space');
-  return parts.filter((_, index) => parts[index - 1]?.raw.trim() === '<!-- tested -->') as Tokens.Code[];
-}
-
 export function anchorsOf({ tokens }: Page) {
   const slugger = new GithubSlugger();
   return tokens.flatMap((token) => (token.type === 'heading' ? slugger.slug(token.text) : []));

@@ -4,19 +4,19 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from '../support/index.js';
 import { killAll } from '../support/laptop.js';
+import type { Step } from './steps.js';
 
 const STEP_TIMEOUT_MS = 180_000;
 
 const escaped = (text: string) => text.replaceAll(/[.*+?^${}()|[\]\\]/g, '\\$&');
 
 /** A shown line matches however it is spaced, and `…` stands for any text. */
-const patternOf = (line: string) =>
-  new RegExp(escaped(line.trim()).replaceAll(/ +/g, ' +').replaceAll('…', '.*'));
+const patternOf = (line: string) => escaped(line.trim()).replaceAll(/ +/g, ' +').replaceAll('…', '.*');
 
 /** Someone who follows a guide in one terminal. */
 export class Reader {
+  /** Since the latest commands were typed. */
   private output = '';
-  private steps = 0;
   private readonly shell;
   private readonly closed;
 
@@ -25,18 +25,24 @@ export class Reader {
     env: NodeJS.ProcessEnv,
   ) {
     // In a process group of its own, so that what a guide leaves running can be ended.
-    this.shell = spawn('bash', ['-eo', 'pipefail'], { cwd: folder, env, detached: true });
+    this.shell = spawn('bash', ['-euo', 'pipefail'], { cwd: folder, env, detached: true });
     this.closed = once(this.shell, 'close');
     for (const stream of [this.shell.stdout, this.shell.stderr])
       stream.setEncoding('utf8').on('data', (text) => (this.output += text));
   }
 
-  /** Runs commands, looks for output, or saves a file under the name in its first line. Returns what went wrong. */
-  async follow(language: string | undefined, text: string) {
-    if (language === 'sh') return this.type(text);
-    if (language === 'text') return this.see(text.split('\n'));
-    writeFileSync(join(this.folder, /^(?:#|\/\/) (\S+)/.exec(text)![1]!), `${text}\n`);
-    return undefined;
+  /** Throws if a command fails, or if a line is not printed. */
+  async follow(step: Step) {
+    if (step.kind === 'save') return writeFileSync(join(this.folder, step.file), `${step.text}\n`);
+    if (step.kind === 'type') {
+      this.output = '';
+      this.shell.stdin.write(`{\n${step.text}\n} </dev/null\necho the commands are done\n`);
+      return this.see(/the commands are done/, `these did not succeed:\n${step.text}`, STEP_TIMEOUT_MS);
+    }
+    for (const line of step.text.split('\n')) {
+      const pattern = step.kind === 'example' ? patternOf(line).replaceAll(/\d+/g, '\\d+') : patternOf(line);
+      await this.see(new RegExp(pattern), `this was not printed:\n${line}`);
+    }
   }
 
   async leave() {
@@ -44,17 +50,9 @@ export class Reader {
     await this.closed;
   }
 
-  private type(commands: string) {
-    const done = `step ${++this.steps} is done`;
-    this.shell.stdin.write(`{\n${commands}\n} </dev/null\necho ${done}\n`);
-    return this.see([done], STEP_TIMEOUT_MS);
-  }
-
-  private async see(lines: string[], timeoutMs?: number) {
-    const missing = () => lines.find((line) => !patternOf(line).test(this.output));
-    const isOver = () => missing() === undefined || this.shell.exitCode !== null;
-    const timeout = await until('it', isOver, timeoutMs).catch((error: Error) => error);
-    const why = timeout instanceof Error ? timeout.message : 'the shell ended';
-    return missing() && `"${missing()}" is missing (${why}) from:\n${this.output}`;
+  private async see(pattern: RegExp, complaint: string, timeoutMs?: number) {
+    const isOver = () => pattern.test(this.output) || this.shell.exitCode !== null;
+    const cause = await until('it', isOver, timeoutMs).catch((error: unknown) => error);
+    if (!pattern.test(this.output)) throw new Error(`${complaint}\n\nThe output:\n${this.output}`, { cause });
   }
 }
