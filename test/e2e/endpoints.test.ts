@@ -216,6 +216,7 @@ describe('target', () => {
       destination: 'mall',
       pending: 3,
       usedBy: ['mall', 'mall/pay'],
+      leftWithNone: ['mall'],
     });
   });
 

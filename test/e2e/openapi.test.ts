@@ -235,6 +235,7 @@ it("describes those of the catalogue, portal links and an account's webhooks", a
     const replay = await call('POST /webhooks/{id}/replays', [id], { missed: true }, 202);
     await call('GET /webhooks/{id}/replays', [id]);
     await call('GET /webhooks/{id}/replays/{replayId}', [id, replay.id]);
+    await call('GET /webhooks/{id}/replays/{replayId}/outcome', [id, replay.id]);
     await call('DELETE /webhooks/{id}/replays/{replayId}', [id, replay.id], undefined, 204);
     await call('DELETE /webhooks/{id}', [id], undefined, 204);
   }

@@ -152,6 +152,12 @@ describe.concurrent("an account's webhooks", () => {
       .poll(async () => (await webhooks.deliveries(id, { status: 'undelivered' })).data)
       .toEqual([]);
     expect(eventIds().sort()).toEqual([...failed, missed]);
+    expect(await webhooks.replays.outcome(id, replay.id)).toEqual({
+      status: 'done',
+      undelivered: 0,
+      isOver: true,
+      delivered: 3,
+    });
     expect(sibling.eventIds()).not.toContain(early);
     expect((await webhooks.replays.list(sibling.id)).data).toEqual([]);
     expect(await webhooks.replays.start(id, request)).toMatchObject({ status: 'done', matched: 0 });

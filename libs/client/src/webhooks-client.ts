@@ -91,6 +91,8 @@ export class WebhooksClient {
       this.call('GET', `webhooks/${one(id)}/replays`, { params: paging }),
     get: (id: string, replayId: string): Promise<Api.WebhookReplay> =>
       this.call('GET', `webhooks/${one(id)}/replays/${one(replayId)}`),
+    outcome: (id: string, replayId: string): Promise<Api.ReplayOutcome> =>
+      this.call('GET', `webhooks/${one(id)}/replays/${one(replayId)}/outcome`),
     stop: (id: string, replayId: string): Promise<void> =>
       this.call('DELETE', `webhooks/${one(id)}/replays/${one(replayId)}`),
   };

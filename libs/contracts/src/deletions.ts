@@ -9,6 +9,10 @@ export const deletionPreviewSchema = z.object({
       "That destination's pending deliveries. With an endpoint they fail; alone, they are cancelled.",
     ),
   usedBy: z.array(z.string()).describe('The endpoints that would be left routing to it, 100 at most.'),
+  leftWithNone: z
+    .array(z.string())
+    .optional()
+    .describe('For a destination: those of them that have no other.'),
   takenOverBy: z
     .string()
     .nullable()

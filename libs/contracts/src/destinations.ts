@@ -28,6 +28,9 @@ export const DESTINATION_FACTS = {
     .enum(['disabled', 'unverified', 'verified'])
     .nullable()
     .describe("Null unless it is a subscriber's webhook, which gets events only when verified."),
+  previousSecretExpiresAt: timeSchema
+    .optional()
+    .describe('Only after a rotation: when the old secret stops.'),
   project: z.string().nullable().describe('The project whose file manages it.'),
   createdAt: timeSchema,
   warning: z.string().optional(),

@@ -114,6 +114,14 @@ export type WebhookReplayRequest = Omit<NewWebhookReplay, 'dryRun' | 'asOf'>;
 export const webhookReplaySchema = replaySchema.omit({ filter: true, to: true });
 export type WebhookReplay = z.infer<typeof webhookReplaySchema>;
 
+export const replayOutcomeSchema = z.object({
+  status: replaySchema.shape.status,
+  undelivered: z.int().describe('Its events that have yet to be sent or retried, or that failed again.'),
+  isOver: z.boolean().describe('It queues no more, and none of its events waits.'),
+  delivered: z.int().optional().describe('Once it is over. The rest of `matched` were cancelled or erased.'),
+});
+export type ReplayOutcome = z.infer<typeof replayOutcomeSchema>;
+
 export const webhookTestSchema = z.strictObject({
   type: eventTypeSchema.optional().describe('A type in the catalogue, whose example is then sent.'),
 });

@@ -154,6 +154,7 @@ function accountOperations(prefix: string, ending: string): Record<string, Opera
     ['POST /webhooks/{id}/replays', 'startReplay', { missed: true, dryRun: true }],
     ['GET /webhooks/{id}/replays', 'listReplays'],
     ['GET /webhooks/{id}/replays/{replayId}', 'getReplay'],
+    ['GET /webhooks/{id}/replays/{replayId}/outcome', 'getReplayOutcome'],
     ['DELETE /webhooks/{id}/replays/{replayId}', 'stopReplay'],
   ];
   return Object.fromEntries(

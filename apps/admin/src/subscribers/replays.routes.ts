@@ -9,6 +9,8 @@ import {
   pageQuerySchema,
   type ReplayCount,
   replayCountSchema,
+  type ReplayOutcome,
+  replayOutcomeSchema,
   type WebhookReplay,
   webhookReplaySchema,
 } from '@webhook-it/contracts';
@@ -62,6 +64,20 @@ export class ReplaysRoutes {
     @Param('replayId') replayId: string,
   ): Promise<WebhookReplay> {
     return this.replays.get(access, id, replayId);
+  }
+
+  @Get('webhooks/:id/replays/:replayId/outcome')
+  @Operation(
+    "Count what became of a replay's events",
+    { 200: replayOutcomeSchema },
+    'It counts as a dry run.',
+  )
+  outcome(
+    @CurrentAccess() access: WebhookAccess,
+    @Param('id') id: string,
+    @Param('replayId') replayId: string,
+  ): Promise<ReplayOutcome> {
+    return this.replays.outcome(access, id, replayId);
   }
 
   @Delete('webhooks/:id/replays/:replayId')

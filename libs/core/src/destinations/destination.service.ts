@@ -22,7 +22,7 @@ import { generateSecret } from '../sending/index.js';
 import { checkTransform } from './checks.js';
 import { destinationObject } from './destination-entries.js';
 import { DestinationStore, type OpenDestination } from './destination.store.js';
-import { endpointsUsing, renameInEndpoints } from './endpoint-references.js';
+import { endpointsUsing, endpointsWithOnly, renameInEndpoints } from './endpoint-references.js';
 import { readChanges, readNewDestination } from './read-changes.js';
 import { destinationEtag, showDestination } from './show-destination.js';
 import { TargetCheck } from './target-check.js';
@@ -94,11 +94,13 @@ export class DestinationService {
 
   async previewDeletion(idOrName: string): Promise<DeletionPreview> {
     const { id, name } = await this.load(this.database, idOrName);
-    const usedBy = (await endpointsUsing(this.database, [name])).get(name) ?? [];
+    const users = (await endpointsUsing(this.database, [name])).get(name) ?? [];
+    const usedBy = users.slice(0, MAX_LISTED_ENDPOINTS);
     return {
       destination: name,
       pending: await this.store.pendingCount(this.database, id),
-      usedBy: usedBy.slice(0, MAX_LISTED_ENDPOINTS),
+      usedBy,
+      leftWithNone: await endpointsWithOnly(this.database, name, usedBy),
       takenOverBy: null,
     };
   }

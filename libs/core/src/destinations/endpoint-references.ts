@@ -13,6 +13,18 @@ export async function endpointsUsing(sql: Sql, names: readonly string[]): Promis
   return new Map(rows.map(({ name, paths }) => [name, paths]));
 }
 
+/** Those of these endpoints that have no existing destination but this one. */
+export async function endpointsWithOnly(sql: Sql, name: string, paths: readonly string[]): Promise<string[]> {
+  const rows = await sql.rows<{ path: string }>(
+    `SELECT path FROM endpoints
+     WHERE path = ANY ($2) AND NOT EXISTS (
+       SELECT FROM destinations WHERE name = ANY (resource_path || fan_out) AND name <> $1 AND deleted_at IS NULL)
+     ORDER BY path`,
+    [name, paths],
+  );
+  return rows.map(({ path }) => path);
+}
+
 const REFERENCES = { table: {}, plain: ['resourcePath', 'fanOut'] };
 const referencesIn = (row: string): string =>
   `json_build_object('resourcePath', ${row}.resource_path, 'fanOut', ${row}.fan_out)`;

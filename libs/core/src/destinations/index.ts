@@ -6,6 +6,7 @@ export * from './destination.service.js';
 export * from './destination.store.js';
 export * from './endpoint-references.js';
 export { mergeHeaders, readNewDestination } from './read-changes.js';
+export { overlapEndOf } from './show-destination.js';
 export * from './target-check.js';
 export * from './transform-tester.js';
 export * from './untyped-warning.js';

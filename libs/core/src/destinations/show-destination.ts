@@ -6,6 +6,10 @@ import type { OpenDestination } from './destination.store.js';
 
 export const destinationEtag = ({ id, revision }: OpenDestination): string => etagOf(id, revision);
 
+/** When the secret from before a rotation stops signing. Undefined once it has. */
+export const overlapEndOf = ({ previousSecretExpiresAt: end }: OpenDestination): string | undefined =>
+  end && end.getTime() > Date.now() ? end.toISOString() : undefined;
+
 /** Only what the table of fields names, so that a new column cannot show by accident. */
 export function showDestination(
   destination: OpenDestination,
@@ -18,6 +22,7 @@ export function showDestination(
     secret: undefined,
     ...state,
     webhookState: webhookStateOf(destination),
+    previousSecretExpiresAt: overlapEndOf(destination),
     project: destination.project,
     createdAt: destination.createdAt.toISOString(),
   };

@@ -80,6 +80,11 @@ export class BulkReplayService {
     return show(replay, caller);
   }
 
+  /** The moment at which it counted its events. */
+  async asOfOf(replayId: string): Promise<AsOf> {
+    return (await this.find(replayId)).asOf;
+  }
+
   async list({ limit, cursor }: PageQuery, caller: ReplayReader): Promise<Page<Replay>> {
     const beforeId = decodeCursor(cursor, z.string().refine(isUuid));
     const rows = await this.replays.newest(limit + 1, beforeId, caller.webhookId);

@@ -6,7 +6,7 @@ import {
   maskUrlCredentials,
   type Webhook,
 } from '@webhook-it/contracts';
-import type { OpenDestination } from '../destinations/index.js';
+import { type OpenDestination, overlapEndOf } from '../destinations/index.js';
 import { showDestinationId } from '../platform/database/index.js';
 import { etagOf } from '../platform/patching/index.js';
 
@@ -31,15 +31,7 @@ export function showAccountWebhook(
   health: DestinationHealth,
   secret?: string,
 ): AccountWebhook {
-  const {
-    id,
-    name,
-    description,
-    headers,
-    paused,
-    sealedSecret,
-    previousSecretExpiresAt: overlapEnd,
-  } = webhook;
+  const { id, name, description, headers, paused, sealedSecret } = webhook;
   return {
     id: showDestinationId(id),
     description,
@@ -49,8 +41,7 @@ export function showAccountWebhook(
     paused,
     // Of the encrypted bytes, so it is no help in guessing the secret.
     secretVersion: sealedSecret && etagOf(sealedSecret.toString('hex')).slice(1, -1),
-    previousSecretExpiresAt:
-      overlapEnd && overlapEnd.getTime() > Date.now() ? overlapEnd.toISOString() : null,
+    previousSecretExpiresAt: overlapEndOf(webhook) ?? null,
     destination: name,
     createdAt: webhook.createdAt.toISOString(),
   };

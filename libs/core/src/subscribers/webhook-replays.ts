@@ -5,6 +5,7 @@ import {
   type PageQuery,
   type Replay,
   type ReplayCount,
+  type ReplayOutcome,
   type ReplayRequest,
   type WebhookReplay,
   type WebhookReplayRequest,
@@ -14,6 +15,7 @@ import { Database } from '../platform/database/index.js';
 import { mapPage } from '../platform/paging/index.js';
 import { BulkReplayService, type ReplayReader } from '../replay/index.js';
 import { keepToRate } from './account-rates.js';
+import { measureOutcome } from './replay-outcome.js';
 import { type WebhookAccess, WebhookFinder } from './webhook-finder.js';
 import { WebhookRepository } from './webhook.repository.js';
 
@@ -67,15 +69,29 @@ export class WebhookReplays {
     return show(await this.replays.get(replayId, readerOf(await this.finder.one(account, id))));
   }
 
+  async outcome({ account, by }: WebhookAccess, id: string, replayId: string): Promise<ReplayOutcome> {
+    const webhook = await this.finder.one(account, id);
+    const reader = readerOf(webhook);
+    const replay = await this.replays.get(replayId, reader);
+    checkEnabled(webhook);
+    if (by === 'subscriber') await keepToRate(this.database, account, 'dry runs');
+    return measureOutcome(replay, await this.replays.asOfOf(replayId), (request, asOf) =>
+      this.replays.count(request, reader, asOf),
+    );
+  }
+
   async stop(access: WebhookAccess, id: string, replayId: string): Promise<void> {
     await this.get(access, id, replayId);
     await this.replays.stop(replayId);
   }
 }
 
+function checkEnabled({ enabled }: OpenDestination): void {
+  if (!enabled) throw new GatewayError('conflict', 'This webhook is disabled; enable it, then replay');
+}
+
 function keptTo(webhook: OpenDestination, request: WebhookReplayRequest): ReplayRequest {
-  if (!webhook.enabled)
-    throw new GatewayError('conflict', 'This webhook is disabled; enable it, then replay');
+  checkEnabled(webhook);
   const { status = 'undelivered', missed, since } = request;
   // Without `since`, what was missed starts at the destination's creation.
   const reachesBack = missed && since !== undefined && Date.parse(since) < webhook.createdAt.getTime();
