@@ -389,12 +389,16 @@ describe('configuration', () => {
     await button(page, 'Reveal').click();
     await expectText(page, before);
     await button(page, 'Rotate').click();
+    expect(await page.getByRole('dialog').textContent()).not.toContain('stops at once');
     await submitModal(page);
     const { secret: after } = await gateway.client.destinations.secret('team/billing');
     expect(after).not.toBe(before);
     await expectText(page, after);
     await gateway.client.destinations.rotateSecret('team/billing');
     await page.getByText(after).waitFor({ state: 'detached' });
+    await button(page, 'Rotate').click();
+    await expectText(page, 'stops at once');
+    await button(page, 'Cancel').click();
 
     await button(page, 'Pause').click();
     await button(page, 'Resume').click();

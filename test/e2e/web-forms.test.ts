@@ -65,12 +65,17 @@ describe('a form that is open while a teammate makes a change', () => {
     await button(page, 'Edit').click();
     await page.getByLabel('URL', { exact: true }).and(page.locator(':focus')).waitFor();
     await fillModal(page, { Timeout: '5s' });
+    await page.keyboard.press('Escape');
+    await button(page, 'Keep editing').click();
+    expect(await page.getByLabel('Timeout', { exact: true }).and(page.locator(':focus')).inputValue()).toBe(
+      '5s',
+    );
     await gateway.client.destinations.update(name, { timeoutSeconds: 60 });
     await expectConflict(page);
     await button(page, 'Cancel').click();
 
     await button(page, 'Delete').click();
-    await expectText(dialogOf(page), `Endpoints that use it: ${name}`);
+    await expectText(dialogOf(page), `Endpoints that will stop accepting requests: ${name}`);
     await gateway.client.destinations.update(name, { paused: true });
     await expectConflict(page);
     expect(await gateway.client.destinations.get(name)).toMatchObject({ timeoutSeconds: 60, paused: true });
@@ -115,9 +120,19 @@ describe('a page that is open while a teammate makes a change', () => {
 
     await button(page, 'Start again').click();
     await editor.fill(codeOf('me again'));
+    await link(page, 'Events').click();
+    await button(page, 'Keep editing').click();
     await button(page, 'Save').click();
     await expectText(page.getByRole('status'), 'Saved');
     expect((await gateway.client.destinations.get(name)).transform?.code).toBe(codeOf('me again'));
+
+    await editor.fill(codeOf('never saved'));
+    await gateway.client.destinations.remove(name);
+    await expectText(page, 'Unknown destination');
+    expect(await editor.inputValue()).toBe(codeOf('never saved'));
+    await link(page, 'Events').click();
+    await button(page, 'Discard').click();
+    await page.waitForURL('/ui/events');
   });
 });
 
@@ -126,13 +141,13 @@ it('warns before a change or a deletion leaves requests unchecked', async () => 
   const provider = { name: 'stripe', secret: 'whsec_of_the_shop' };
   await gateway.client.endpoints.create({ endpointPath: `${name}/stripe`, resourcePath: name, provider });
   const page = await open(`endpoints/${name}/stripe`);
-  const warning = page.getByText('Signatures will not be checked');
+  const warning = page.getByText('Signatures will not be checked').filter({ visible: true });
   await button(page, 'Edit').click();
   await page.getByPlaceholder('Leave empty to keep it').waitFor();
   expect(await warning.count()).toBe(0);
   await page.getByLabel('Provider', { exact: true }).selectOption('github');
   await warning.waitFor();
-  await page.locator('[name="provider.secret"]').fill('the secret at GitHub');
+  await page.locator('[name="provider.secret"]:visible').fill('the secret at GitHub');
   await warning.waitFor({ state: 'detached' });
   await page.getByLabel('Provider', { exact: true }).selectOption('');
   await warning.waitFor();
@@ -232,7 +247,7 @@ it('shows an alert that nobody was told of, then adds, tests, narrows and remove
   await button(page, 'Delete').click();
   await expectText(dialogOf(page), 'It is the only alert channel');
   await submitModal(page);
-  await expectText(page, 'No alert channel yet');
+  await expectText(page.locator(':focus').locator('..'), 'No alert channel yet');
 
   await link(page, 'Audit log').click();
   await link(page, 'destinations/on-call').first().click();

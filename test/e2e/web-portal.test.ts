@@ -220,7 +220,9 @@ describe('in a tab of its own', () => {
     const lost = [await publish('invoice.paid'), await publish('invoice.paid')];
     for (const id of lost) await gateway.eventOnce('failed', id);
     await gateway.client.destinations.update(webhook.destination, { paused: true });
-    await button(page, 'Send everything that failed').click();
+    await expectText(page, '2 events have not been delivered');
+    // A teammate starts it.
+    await webhooks.replays.start(webhook.id);
     await expectText(page, '2 of 2 left to deliver');
     await button(page, 'Disable').click();
     await expectText(page.getByRole('dialog'), '2 deliveries are waiting');

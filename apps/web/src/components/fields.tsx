@@ -100,6 +100,15 @@ export function CheckField({ label, hint, ...input }: Labelled & ComponentProps<
   );
 }
 
+/** Fields for one of several choices. Under another choice they submit nothing, but keep what was typed. */
+export function FieldsFor({ when, children }: { when: boolean; children: ReactNode }): ReactNode {
+  return (
+    <fieldset className="fields-for" hidden={!when} disabled={!when}>
+      {children}
+    </fieldset>
+  );
+}
+
 /** Fields that most people can leave alone. */
 export function FieldGroup({
   title,

@@ -1,7 +1,8 @@
 import './form.css';
-import { type ReactNode, useEffect, useRef } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { FormValues } from '../data/form-values.js';
-import { isConflict, refreshScreen } from '../data/query-client.js';
+import { isConflict, refreshScreen, suspendPolling } from '../data/query-client.js';
+import { useUnsavedWork } from '../data/unsaved-work.js';
 import { useAction } from '../data/use-action.js';
 import { Button, isRepeatedClick } from './button.js';
 import { ErrorNotice, Notice } from './notice.js';
@@ -43,10 +44,19 @@ export function Form({
     isOpen.current = true;
     return () => void (isOpen.current = false);
   }, []);
+  const [isEdited, setEdited] = useState(false);
+  const [isSent, setSent] = useState(false);
+  // One that cannot be cancelled only takes a key, to sign in.
+  const isUnsaved = isEdited && !isSent && onCancel !== undefined;
+  useUnsavedWork(isUnsaved);
+  // Otherwise a teammate's change could take away the part of the page that holds this form.
+  useEffect(() => (isUnsaved ? suspendPolling() : undefined), [isUnsaved]);
+
   const { run, isRunning, error } = useAction({
     mutationFn: async (values: FormValues) => onSubmit(values),
     onSuccess: () => void refreshScreen(),
     onError: (error) => {
+      setSent(false);
       if (!isOpen.current) toast(error.message, 'bad');
       // A form that cannot reload takes its precondition from the page behind it.
       if (isConflict(error) && !onReload) void refreshScreen();
@@ -56,8 +66,11 @@ export function Form({
     <form
       className="form"
       ref={takesFocus ? focusFirstControl : undefined}
+      data-unsaved={isUnsaved || undefined}
+      onChange={({ target }) => target instanceof HTMLSelectElement || setEdited(true)}
       onSubmit={(event) => {
         event.preventDefault();
+        setSent(true);
         run(new FormValues(new FormData(event.currentTarget)));
       }}
     >
@@ -101,6 +114,7 @@ function Conflict({ onReload }: Pick<FormProps, 'onReload'>): ReactNode {
       action={onReload && <Button onClick={onReload}>Start again</Button>}
     >
       It was changed or deleted after you opened this form, so nothing was saved.
+      {onReload && ' Starting again loads it as it is now, in place of what you typed.'}
     </Notice>
   );
 }

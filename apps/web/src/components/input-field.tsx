@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { CheckField, CodeField, SecretField, SelectField, TextField, type TextFieldProps } from './fields.js';
 
 interface InputFieldProps extends Partial<
-  Pick<TextFieldProps, 'label' | 'hint' | 'placeholder' | 'required' | 'disabled' | 'suggestions'>
+  Pick<TextFieldProps, 'label' | 'hint' | 'placeholder' | 'required' | 'suggestions'>
 > {
   input: FieldInput;
   /** The object that is being edited. Without one, the field starts at its default. */

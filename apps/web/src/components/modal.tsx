@@ -1,8 +1,9 @@
 import './modal.css';
 import { X } from 'lucide-react';
 import { Dialog } from 'radix-ui';
-import { type ReactElement, type ReactNode, useState } from 'react';
+import { type ReactElement, type ReactNode, useRef, useState } from 'react';
 import { Button } from './button.js';
+import { DiscardDialog } from './discard-dialog.js';
 import { Form, type FormProps } from './form.js';
 
 interface ModalProps {
@@ -18,25 +19,38 @@ interface ModalProps {
 export function Modal({ title, trigger, children, ...control }: ModalProps): ReactNode {
   const [isOpened, setOpened] = useState(false);
   const { open = isOpened, onOpenChange: setOpen = setOpened } = control;
+  const content = useRef<HTMLDivElement>(null);
+  const [isAsking, setAsking] = useState(false);
+
+  const close = (): void => {
+    setAsking(false);
+    setOpen(false);
+  };
+  // Escape is also how one closes a list of suggestions. Only a form's own Cancel says to drop what was typed.
+  const closeOrAsk = (): void =>
+    content.current?.querySelector('[data-unsaved]') ? setAsking(true) : close();
+
   return (
-    <Dialog.Root open={open} onOpenChange={setOpen}>
+    <Dialog.Root open={open} onOpenChange={(opens) => (opens ? setOpen(true) : closeOrAsk())}>
       <Dialog.Trigger asChild>{trigger}</Dialog.Trigger>
       <Dialog.Portal>
         {/* Not Dialog.Overlay: it injects a style element, which the Content-Security-Policy forbids. */}
         <div className="modal-backdrop">
           <Dialog.Content
+            ref={content}
             className="modal"
             aria-describedby={undefined}
             onInteractOutside={(event) => event.preventDefault()}
           >
             <Dialog.Title className="modal-title">{title}</Dialog.Title>
-            {open && children(() => setOpen(false))}
+            {open && children(close)}
             <div className="modal-close">
-              <Button variant="quiet" icon={X} label="Close" onClick={() => setOpen(false)} />
+              <Button variant="quiet" icon={X} label="Close" onClick={closeOrAsk} />
             </div>
           </Dialog.Content>
         </div>
       </Dialog.Portal>
+      {isAsking && <DiscardDialog onKeep={() => setAsking(false)} onDiscard={close} />}
     </Dialog.Root>
   );
 }

@@ -2,6 +2,7 @@ import './states.css';
 import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { hasStatus } from '../data/query-client.js';
+import { useHasUnsavedWork } from '../data/unsaved-work.js';
 import { Button } from './button.js';
 import { ErrorNotice } from './notice.js';
 
@@ -41,6 +42,8 @@ interface LoadedProps<Data> {
 /** Shows a query's data once it is there. When a refresh fails, the last answer stays under the error. */
 export function Loaded<Data>({ query: { data, error, refetch }, children }: LoadedProps<Data>): ReactNode {
   const isGone = hasStatus(error, 404);
+  // What was typed can still be copied after a teammate deletes the thing that it was for.
+  const hasUnsavedWork = useHasUnsavedWork();
   return (
     <>
       {error && (
@@ -51,7 +54,7 @@ export function Loaded<Data>({ query: { data, error, refetch }, children }: Load
           />
         </div>
       )}
-      {data === undefined ? !error && <Loading /> : !isGone && children(data)}
+      {data === undefined ? !error && <Loading /> : (!isGone || hasUnsavedWork) && children(data)}
     </>
   );
 }

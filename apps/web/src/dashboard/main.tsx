@@ -1,4 +1,4 @@
-import { BrowserRouter } from 'react-router';
+import { createBrowserRouter } from 'react-router';
 import { GATEWAY_PATH } from '../data/gateway-path.js';
 import { mount } from '../mount.js';
 import { Dashboard } from './dashboard.js';
@@ -9,8 +9,4 @@ const basename = `${GATEWAY_PATH}/ui`;
 if (!location.pathname.startsWith(`${basename}/`))
   history.replaceState(null, '', GATEWAY_PATH + location.pathname + location.search + location.hash);
 
-mount(
-  <BrowserRouter basename={basename}>
-    <Dashboard />
-  </BrowserRouter>,
-);
+mount(<Dashboard />, { createRouter: (routes) => createBrowserRouter(routes, { basename }) });

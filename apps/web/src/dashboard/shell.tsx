@@ -14,7 +14,7 @@ import {
   TriangleAlert,
   Users,
 } from 'lucide-react';
-import { type ReactNode, Suspense, useState } from 'react';
+import { type ReactNode, Suspense, useRef, useState } from 'react';
 import { NavLink, Outlet } from 'react-router';
 import { Brand } from '../components/brand.js';
 import { ActionButton, Button } from '../components/button.js';
@@ -40,6 +40,11 @@ export function Shell(): ReactNode {
   const { caller, version, mayManage } = useSession();
   // Only a narrow screen folds the sections away.
   const [isMenuOpen, setMenuOpen] = useState(false);
+  const content = useRef<HTMLElement>(null);
+  const enterSection = (): void => {
+    setMenuOpen(false);
+    content.current?.focus();
+  };
   return (
     <div className="shell">
       <a className="skip-link button" href="#content">
@@ -59,7 +64,7 @@ export function Shell(): ReactNode {
         </div>
         <nav aria-label="Main" data-open={isMenuOpen}>
           {SECTIONS.filter(({ adminOnly }) => mayManage || !adminOnly).map(({ title, to, icon: Icon }) => (
-            <NavLink key={to} to={to} end={to === '/'} onClick={() => setMenuOpen(false)}>
+            <NavLink key={to} to={to} end={to === '/'} onClick={enterSection}>
               <Icon />
               {title}
             </NavLink>
@@ -82,7 +87,7 @@ export function Shell(): ReactNode {
           <ActionButton variant="quiet" icon={LogOut} label="Sign out" action={signOut} />
         </div>
       </header>
-      <main id="content" tabIndex={-1}>
+      <main ref={content} id="content" tabIndex={-1}>
         <Suspense fallback={<Loading />}>
           <Outlet />
         </Suspense>

@@ -54,8 +54,13 @@ export async function refresh(queryKey: QueryKey): Promise<void> {
 /** After a change, anything on the screen may be out of date. */
 export const refreshScreen = (): Promise<void> => refresh([]);
 
-/** Nothing is read again by itself, as in a hidden tab, until the returned function is called. */
+let suspensions = 0;
+
+/** Nothing is read again by itself, as in a hidden tab, until every returned function has been called. */
 export function suspendPolling(): () => void {
+  suspensions++;
   focusManager.setFocused(false);
-  return () => focusManager.setFocused(undefined);
+  return () => {
+    if (--suspensions === 0) focusManager.setFocused(undefined);
+  };
 }

@@ -5,6 +5,7 @@ import { type ReactNode, useMemo } from 'react';
 import { Loaded } from '../components/states.js';
 import { GATEWAY_PATH } from '../data/gateway-path.js';
 import { hasStatus, SESSION_KEY } from '../data/query-client.js';
+import { useHasUnsavedWork } from '../data/unsaved-work.js';
 import { AccountContext } from '../webhook/account.js';
 import { AccountPage } from './account-page.js';
 import { brandQuery } from './brand.js';
@@ -40,7 +41,10 @@ function Session({ apiKey }: { apiKey: string }): ReactNode {
     // Asking again with a refused key would replace the sign-in form while it is being filled in.
     enabled: ({ state }) => !isRefused(state.error),
   });
-  if (isRefused(session.error)) return <Refused apiKey={apiKey} refusal={session.error!} onKey={signIn} />;
+  const hasUnsavedWork = useHasUnsavedWork();
+
+  if (isRefused(session.error) && !hasUnsavedWork)
+    return <Refused apiKey={apiKey} refusal={session.error!} onKey={signIn} />;
   return (
     <Loaded query={session}>
       {(account) => (

@@ -1,29 +1,34 @@
 import { useQuery } from '@tanstack/react-query';
-import type { AccountWebhook } from '@webhook-it/contracts';
+import type { AccountWebhook, ReplayOutcome, WebhookReplay } from '@webhook-it/contracts';
 import { Square } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ActionButton, Button } from '../components/button.js';
 import { ErrorNotice, Notice } from '../components/notice.js';
 import { countOf, formatNumber } from '../text/format.js';
 import { useAccount } from './account.js';
-import { measureRecovery, type Progress, type Started } from './measure-recovery.js';
 
-const PROGRESS_POLL_MS = 1500;
+const PROGRESS_POLL_MS = 2000;
 
 interface ProgressProps {
   webhook: AccountWebhook;
-  started: Started;
+  replay: WebhookReplay;
+  /** It was started on this page. */
+  isOwn: boolean;
   onDismiss: () => void;
 }
 
 const takeFocus = (element: HTMLElement | null): void => element?.focus({ preventScroll: true });
 
-export function RecoveryProgress({ webhook, started, onDismiss }: ProgressProps): ReactNode {
+export function RecoveryProgress({
+  webhook,
+  replay: { id, matched },
+  isOwn,
+  onDismiss,
+}: ProgressProps): ReactNode {
   const { api, readOnly } = useAccount();
-  const { id, matched } = started.replay;
   const { data, error } = useQuery({
     queryKey: ['recovery', id],
-    queryFn: () => measureRecovery(api, webhook.id, started),
+    queryFn: () => api.replays.outcome(webhook.id, id),
     refetchInterval: PROGRESS_POLL_MS,
     enabled: ({ state }) => !state.data?.isOver,
   });
@@ -42,9 +47,14 @@ export function RecoveryProgress({ webhook, started, onDismiss }: ProgressProps)
     );
   return (
     // The button that started it is gone, so the keyboard goes on from here.
-    <div className="recovery-progress stack tight" role="status" tabIndex={-1} ref={takeFocus}>
+    <div
+      className="recovery-progress stack tight"
+      role="status"
+      tabIndex={-1}
+      ref={isOwn ? takeFocus : undefined}
+    >
       <Notice
-        tone={isOver ? ((delivered ?? matched - undelivered) === matched ? 'good' : 'warn') : 'info'}
+        tone={isOver ? (delivered === matched ? 'good' : 'warn') : 'info'}
         title={
           delivered === undefined
             ? `${outOfAll(undelivered)} left to deliver`
@@ -60,10 +70,10 @@ export function RecoveryProgress({ webhook, started, onDismiss }: ProgressProps)
   );
 }
 
-function outcomeOf({ status, undelivered, delivered }: Progress, matched: number): string {
+function outcomeOf({ status, undelivered, delivered = 0 }: ReplayOutcome, matched: number): string {
   if (delivered === matched) return 'Your server has accepted every one.';
   if (status === 'stopped') return 'Stopped before the end.';
-  const withdrawn = delivered === undefined ? 0 : matched - delivered - undelivered;
+  const withdrawn = matched - delivered - undelivered;
   return [
     undelivered > 0 && `${formatNumber(undelivered)} failed again.`,
     withdrawn > 0 && `${countOf(withdrawn, 'was', 'were')} cancelled or erased by the sender.`,
@@ -73,7 +83,7 @@ function outcomeOf({ status, undelivered, delivered }: Progress, matched: number
     .join(' ');
 }
 
-function outlookOf({ status }: Progress, { paused, health }: AccountWebhook): string {
+function outlookOf({ status }: ReplayOutcome, { paused, health }: AccountWebhook): string {
   if (status === 'stopped') return 'Stopped. What was already queued is still sent.';
   if (paused) return 'They wait until the pause ends.';
   return health.failingSince

@@ -1,12 +1,11 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
-import type { AccountWebhook, ReplayCount, WebhookReplayRequest } from '@webhook-it/contracts';
+import type { AccountWebhook, ReplayCount, WebhookReplay, WebhookReplayRequest } from '@webhook-it/contracts';
 import { RotateCw } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ActionButton } from '../components/button.js';
 import { ErrorNotice, Notice } from '../components/notice.js';
 import { countOf, formatNumber } from '../text/format.js';
 import { useAccount } from './account.js';
-import type { Started } from './measure-recovery.js';
 import { Missed } from './missed.js';
 import { RecoveryProgress } from './recovery-progress.js';
 
@@ -21,7 +20,7 @@ export function Recovery({
   wasDisabled: boolean;
 }): ReactNode {
   const { api } = useAccount();
-  const [started, setStarted] = useState<Started>();
+  const [started, setStarted] = useState<{ replay: WebhookReplay; isOwn: boolean }>();
   // A replay outlasts the page that started it, and may be a teammate's.
   const latest = useQuery({
     queryKey: ['webhook-replays', webhook.id],
@@ -29,38 +28,30 @@ export function Recovery({
     refetchInterval: COUNT_POLL_MS,
     gcTime: 0,
   });
-  const [dismissedId, setDismissedId] = useState<string>();
-  const running = latest.data?.find(({ id, status }) => status === 'running' && id !== dismissedId);
-  if (running && !started) setStarted({ replay: running, request: { missed: running.missed } });
-
-  const start = async (request: WebhookReplayRequest, asOf?: string): Promise<void> => {
-    const { asOf: startedAsOf } = await api.replays.preview(webhook.id);
-    setStarted({
-      replay: await api.replays.start(webhook.id, request, { asOf }),
-      request,
-      asOf: startedAsOf,
-    });
+  const [newest] = latest.data ?? [];
+  // The newest that was shown, or had ended before this page opened; null for none. Later ones have greater ids.
+  const [seenId, setSeenId] = useState<string | null>();
+  const follow = (replay: WebhookReplay, isOwn: boolean): void => {
+    setSeenId(replay.id);
+    setStarted({ replay, isOwn });
   };
+  if (seenId === undefined) {
+    if (latest.data) setSeenId(newest && newest.status !== 'running' ? newest.id : null);
+  } else if (newest && newest.id > (seenId ?? '')) follow(newest, false);
+
+  const start = async (request: WebhookReplayRequest, asOf?: string): Promise<void> =>
+    follow(await api.replays.start(webhook.id, request, { asOf }), true);
 
   if (!started) {
     return (
       <>
         {latest.error && <ErrorNotice error={latest.error} />}
         <Undelivered webhook={webhook} start={start} />
-        <Missed
-          webhook={webhook}
-          latestReplayId={latest.data?.[0]?.id}
-          start={start}
-          wasDisabled={wasDisabled}
-        />
+        <Missed webhook={webhook} latestReplayId={newest?.id} start={start} wasDisabled={wasDisabled} />
       </>
     );
   }
-  const dismiss = (): void => {
-    setDismissedId(started.replay.id);
-    setStarted(undefined);
-  };
-  return <RecoveryProgress webhook={webhook} started={started} onDismiss={dismiss} />;
+  return <RecoveryProgress webhook={webhook} {...started} onDismiss={() => setStarted(undefined)} />;
 }
 
 interface OfferProps {

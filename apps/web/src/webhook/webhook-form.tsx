@@ -17,6 +17,7 @@ import { InputField } from '../components/input-field.js';
 import { FormModal } from '../components/modal.js';
 import type { FormValues } from '../data/form-values.js';
 import { useAccount } from './account.js';
+import { OverlapWarning } from './rotate-secret.js';
 import { TypePicker } from './type-picker.js';
 
 const { url, eventTypes, headers, secret } = DESTINATION_FIELDS;
@@ -125,6 +126,7 @@ function Fields({ shown }: { shown?: AccountWebhook }): ReactNode {
               : 'One of your own, of 16 characters or more. If empty, one is generated.'
           }
         />
+        <OverlapWarning until={shown?.previousSecretExpiresAt} />
       </FieldGroup>
       {isAdmin && (
         <CheckField

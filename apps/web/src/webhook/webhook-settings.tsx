@@ -5,7 +5,7 @@ import { Card, CardBody, Facts } from '../components/layout.js';
 import { Notice } from '../components/notice.js';
 import { Moment } from '../components/time.js';
 import { useAccount } from './account.js';
-import { RotateSecret } from './rotate-secret.js';
+import { Overlap, RotateSecret } from './rotate-secret.js';
 
 interface SettingsProps {
   webhook: AccountWebhook;
@@ -35,16 +35,8 @@ export function WebhookSettings({ webhook, secret, rotate }: SettingsProps): Rea
             Verified: verifiedAt && <Moment at={verifiedAt} />,
             'Signing secret': hasSecret && (
               <div className="row wrap">
-                {readOnly ? (
-                  'Set'
-                ) : (
-                  <RotateSecret rotate={rotate} isRotating={previousSecretExpiresAt !== null} />
-                )}
-                {previousSecretExpiresAt && (
-                  <span className="muted">
-                    The previous one signs too, until <Moment at={previousSecretExpiresAt} />.
-                  </span>
-                )}
+                {readOnly ? 'Set' : <RotateSecret rotate={rotate} until={previousSecretExpiresAt} />}
+                <Overlap until={previousSecretExpiresAt} />
               </div>
             ),
           }}

@@ -12,7 +12,7 @@ import { ListFilter, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button } from '../../components/button.js';
 import { ChangeModal } from '../../components/change-modal.js';
-import { CheckField, FieldGroup, SelectField } from '../../components/fields.js';
+import { CheckField, FieldGroup, FieldsFor, SelectField } from '../../components/fields.js';
 import { InputField } from '../../components/input-field.js';
 import { FormModal } from '../../components/modal.js';
 import type { FormValues } from '../../data/form-values.js';
@@ -81,7 +81,9 @@ function FormatFields(): ReactNode {
         options={Object.entries(FORMATS).map(([name, { title }]) => [name, title])}
       />
       <InputField input={inputAt('url')} placeholder={url} hint={hint} />
-      {format === 'pagerduty' && <InputField input={inputAt('alerts.routingKey')} required />}
+      <FieldsFor when={format === 'pagerduty'}>
+        <InputField input={inputAt('alerts.routingKey')} required />
+      </FieldsFor>
     </>
   );
 }

@@ -39,21 +39,41 @@ export function DeleteDestination({
       load={() => loadDeletion(api.destinations, id)}
       onSubmit={(_values, _preview, only) => api.destinations.remove(id, only).then(onDeleted)}
     >
-      {({ pending, usedBy }) => (
+      {({ pending, usedBy, leftWithNone = [] }) => (
         <>
           <ManagedNotice project={project} />
           {account !== null && <p>The account {account} no longer gets its events here.</p>}
           {alerts && <LastChannelNotice />}
           <WaitingCount count={pending}>Deleting the destination cancels whatever waits for it.</WaitingCount>
-          {usedBy.length > 0 && (
-            <Notice tone="warn" title={`Endpoints that use it: ${namesOf(usedBy)}`}>
-              An endpoint with no other destination stops accepting requests. One that has others goes on, and
-              its events fail for this one.
-            </Notice>
-          )}
+          <EndpointsNotice paths={leftWithNone} title="Endpoints that will stop accepting requests">
+            They have no other destination.
+          </EndpointsNotice>
+          <EndpointsNotice
+            paths={usedBy.filter((path) => !leftWithNone.includes(path))}
+            title="Endpoints that will go on without it"
+          >
+            Their events reach their other destinations, and fail for this one.
+          </EndpointsNotice>
         </>
       )}
     </ChangeModal>
+  );
+}
+
+function EndpointsNotice({
+  paths,
+  title,
+  children,
+}: {
+  paths: string[];
+  title: string;
+  children: string;
+}): ReactNode {
+  if (paths.length === 0) return null;
+  return (
+    <Notice tone="warn" title={`${title}: ${namesOf(paths)}`}>
+      {children}
+    </Notice>
   );
 }
 

@@ -17,6 +17,7 @@ import { FieldGroup } from '../../components/fields.js';
 import { InputField, KEEP_SECRET_PLACEHOLDER } from '../../components/input-field.js';
 import { FormModal } from '../../components/modal.js';
 import type { FormValues } from '../../data/form-values.js';
+import { OverlapWarning } from '../../webhook/rotate-secret.js';
 import { announceSaved } from '../announce-saved.js';
 import { api } from '../api.js';
 import { accountNames } from '../lookups.js';
@@ -109,6 +110,9 @@ function DestinationFields({ shown }: { shown?: Destination }): ReactNode {
       {GROUPS.map((title) => (
         <FieldGroup key={title} title={title} open={isCustomised(title)}>
           {fieldsIn(title)}
+          {title === DESTINATION_FIELDS.secret.group && (
+            <OverlapWarning until={shown?.previousSecretExpiresAt} />
+          )}
         </FieldGroup>
       ))}
     </>

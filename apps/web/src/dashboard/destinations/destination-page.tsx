@@ -45,7 +45,7 @@ export function DestinationPage(): ReactNode {
           <>
             <HealthNotices of={destination} />
             <Details destination={destination} />
-            {mayManage && <SigningSecret key={destination.id} destinationId={destination.id} etag={etag} />}
+            {mayManage && <SigningSecret key={destination.id} destination={destination} etag={etag} />}
             <Policy destination={destination} />
             <Transformation destination={destination} />
           </>

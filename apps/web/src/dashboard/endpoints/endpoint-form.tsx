@@ -3,7 +3,7 @@ import { Pencil, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button, type ButtonProps } from '../../components/button.js';
 import { ChangeModal } from '../../components/change-modal.js';
-import { CheckField, FieldGroup, TextField } from '../../components/fields.js';
+import { CheckField, FieldGroup, FieldsFor, TextField } from '../../components/fields.js';
 import { InputField } from '../../components/input-field.js';
 import { FormModal } from '../../components/modal.js';
 import { Segmented } from '../../components/segmented.js';
@@ -114,7 +114,6 @@ function EndpointFields({
   );
 }
 
-/** The field that is not chosen submits nothing, but keeps what was typed into it. */
 function RouteFields({ shown }: { shown?: ExpandedEndpoint }): ReactNode {
   const [route, setRoute] = useState(ROUTES[shown?.target === null ? 1 : 0]);
   const isToUrl = route === 'To a URL';
@@ -124,19 +123,18 @@ function RouteFields({ shown }: { shown?: ExpandedEndpoint }): ReactNode {
   return (
     <>
       <Segmented label="Forward" options={ROUTES} value={route} onChange={setRoute} />
-      <div hidden={!isToUrl}>
-        <InputField input={TARGET_INPUT} shown={shown} hint={targetHint} required disabled={!isToUrl} />
-      </div>
-      <div hidden={isToUrl}>
+      <FieldsFor when={isToUrl}>
+        <InputField input={TARGET_INPUT} shown={shown} hint={targetHint} required />
+      </FieldsFor>
+      <FieldsFor when={!isToUrl}>
         <InputField
           input={DESTINATION_INPUT}
           shown={shown}
           hint={undefined}
           suggestions={destinationNames({ routable: 'true' })}
           required
-          disabled={isToUrl}
         />
-      </div>
+      </FieldsFor>
     </>
   );
 }

@@ -6,7 +6,7 @@ import {
   type ShownProvider,
 } from '@webhook-it/contracts';
 import { type ReactNode, useState } from 'react';
-import { CheckField, FieldGroup, SelectField } from '../../components/fields.js';
+import { CheckField, FieldGroup, FieldsFor, SelectField } from '../../components/fields.js';
 import { InputField, KEEP_SECRET_PLACEHOLDER } from '../../components/input-field.js';
 import { Notice } from '../../components/notice.js';
 import { capitalize } from '../../text/format.js';
@@ -22,20 +22,31 @@ export function ProviderFields({
 }): ReactNode {
   const { data: presets = [], error } = useQuery(providersQuery);
   const [name, setName] = useState(shown?.name ?? suggested ?? '');
-  const preset = presets.find((candidate) => candidate.name === name);
+  // Each preset that has been chosen keeps what was typed for it.
+  const [tried, setTried] = useState([name]);
+  const choose = (chosen: string): void => {
+    setName(chosen);
+    setTried([...tried, chosen]);
+  };
   return (
     <>
       <SelectField
         label={ENDPOINT_FIELDS.provider.label}
         name="provider.name"
         value={name}
-        onChange={(event) => setName(event.target.value)}
+        onChange={(event) => choose(event.target.value)}
         // Until the presets arrive this would submit "None". Disabled, it submits nothing and the provider stays.
         disabled={presets.length === 0}
         options={[['', 'None'], ...presets.map(({ name, title }) => [name, title] as const)]}
         hint={error?.message ?? ENDPOINT_FIELDS.provider.help}
       />
-      {preset && <PresetFields key={name} preset={preset} shown={shown?.name === name ? shown : undefined} />}
+      {presets
+        .filter((preset) => tried.includes(preset.name))
+        .map((preset) => (
+          <FieldsFor key={preset.name} when={preset.name === name}>
+            <PresetFields preset={preset} shown={shown?.name === preset.name ? shown : undefined} />
+          </FieldsFor>
+        ))}
       {shown?.hasSecret && name === '' && (
         <ChecksOff>Without a provider, unsigned requests are accepted.</ChecksOff>
       )}

@@ -1,6 +1,6 @@
 import type { ExpandedEndpoint, FieldInput } from '@webhook-it/contracts';
-import { type ReactNode, useState } from 'react';
-import { FieldGroup } from '../../components/fields.js';
+import { Fragment, type ReactNode, useState } from 'react';
+import { FieldGroup, FieldsFor } from '../../components/fields.js';
 import { InputField } from '../../components/input-field.js';
 import { Segmented } from '../../components/segmented.js';
 import { ROUTING_INPUTS } from './endpoint-input.js';
@@ -22,18 +22,22 @@ export function ReplyFields({ shown }: { shown?: ExpandedEndpoint }): ReactNode 
     <FieldGroup title="Reply to the sender" open={respond !== undefined}>
       <Segmented label="The sender gets" options={KINDS} value={kind} onChange={setKind} />
       <input type="hidden" name={SOURCE} value={kind === "The app's answer" ? 'destination' : ''} />
-      {INPUTS.map((input) =>
-        kindOf(input) === kind ? (
-          <InputField
-            key={input.path}
-            input={input.path === 'respond.status' && kind !== stored ? { ...input, default: 200 } : input}
-            shown={shown}
-          />
-        ) : (
-          // A blank clears what the other kind had set.
-          <input key={input.path} type="hidden" name={input.path} value="" />
-        ),
-      )}
+      {INPUTS.map((input) => (
+        <Fragment key={input.path}>
+          {/* A blank clears what the other kind had set. */}
+          <input type="hidden" name={input.path} value="" />
+          <FieldsFor when={kindOf(input) === kind}>
+            <InputField
+              input={
+                input.path === 'respond.status' && stored !== 'Fixed reply'
+                  ? { ...input, default: 200 }
+                  : input
+              }
+              shown={shown}
+            />
+          </FieldsFor>
+        </Fragment>
+      ))}
     </FieldGroup>
   );
 }

@@ -56,8 +56,10 @@ function Actions({ name }: { name: string }): ReactNode {
       >
         {({ chosenBy }) => (
           <p>
-            Subscribers can no longer pick it. {countOf(chosenBy, 'webhook has', 'webhooks have')} chosen it
-            by name. Whoever takes it goes on getting its events.
+            Subscribers can no longer pick it.{' '}
+            {chosenBy === 0
+              ? 'No webhook has chosen it by name.'
+              : `${countOf(chosenBy, 'webhook has', 'webhooks have')} chosen it by name, and will go on getting its events.`}
           </p>
         )}
       </ChangeModal>

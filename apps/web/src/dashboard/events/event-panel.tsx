@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { EventDetail } from '@webhook-it/contracts';
 import { X } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { Link, useLocation, useNavigate } from 'react-router';
 import { StatusBadge } from '../../components/badge.js';
 import { Button } from '../../components/button.js';
@@ -24,10 +24,19 @@ const PENDING_POLL_MS = 700;
 export function EventPanel({ id }: { id: string }): ReactNode {
   const navigate = useNavigate();
   const { search } = useLocation();
+  const panel = useRef<HTMLElement>(null);
+  const closedRow = useRef<HTMLElement>(null);
+  // On a narrow screen the event hides the list, whose row can take the focus back only once this has gone.
+  useEffect(() => {
+    if (!document.querySelector('.event-list')?.checkVisibility({ visibilityProperty: true }))
+      panel.current?.focus();
+    return () => closedRow.current?.focus({ preventScroll: true });
+  }, []);
   const close = (): void => {
-    document.querySelector<HTMLElement>('.event-row[aria-current]')?.focus({ preventScroll: true });
+    closedRow.current = document.querySelector('.event-row[aria-current]');
     void navigate({ pathname: '/events', search });
   };
+
   const query = useQuery({
     queryKey: ['event', id],
     queryFn: () => api.events.get(id),
@@ -35,7 +44,7 @@ export function EventPanel({ id }: { id: string }): ReactNode {
   });
 
   return (
-    <section className="event-panel stack" aria-label="Event" tabIndex={-1}>
+    <section ref={panel} className="event-panel stack" aria-label="Event" tabIndex={-1}>
       <header className="row spread">
         <div className="row">
           <h2 className="truncate">{query.data ? titleOf(query.data) : 'Event'}</h2>

@@ -1,7 +1,7 @@
 import type { CreatedApiKey, Role } from '@webhook-it/contracts';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { CopyBlock } from '../../components/copy.js';
-import { SelectField, TextField } from '../../components/fields.js';
+import { FieldsFor, SelectField, TextField } from '../../components/fields.js';
 import { Form } from '../../components/form.js';
 import { Modal, ModalResult } from '../../components/modal.js';
 import { Notice } from '../../components/notice.js';
@@ -63,7 +63,7 @@ function KeySteps({ account, close }: { account?: string; close: () => void }): 
         options={Object.keys(POWERS).map((name) => [name, capitalize(name)])}
         hint={POWERS[role]}
       />
-      {role === 'subscriber' && (
+      <FieldsFor when={role === 'subscriber'}>
         <TextField
           label="Account"
           name="account"
@@ -72,7 +72,7 @@ function KeySteps({ account, close }: { account?: string; close: () => void }): 
           defaultValue={account}
           hint="Created if it does not exist."
         />
-      )}
+      </FieldsFor>
       <TimeField label="Expires" name="expiresAt" hint="When it stops working. Never, if left empty." />
     </Form>
   );

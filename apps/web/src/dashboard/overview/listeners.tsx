@@ -8,8 +8,9 @@ import { FormModal } from '../../components/modal.js';
 import { Empty } from '../../components/states.js';
 import { type Column, PagedTable } from '../../components/table.js';
 import { RelativeTime } from '../../components/time.js';
+import { WaitingCount } from '../../components/waiting-count.js';
 import { usePagedList } from '../../data/use-paged-list.js';
-import { countOf, formatNumber } from '../../text/format.js';
+import { formatNumber } from '../../text/format.js';
 import { api } from '../api.js';
 import { useSession } from '../session/session.js';
 
@@ -59,7 +60,8 @@ function RemoveListener({ listener: { name, backlog } }: { listener: Listener })
       danger
       onSubmit={() => api.listeners.remove(name)}
     >
-      Its backlog of {countOf(backlog, 'delivery', 'deliveries')} is dropped. Destinations are not affected.
+      <p>Destinations are not affected.</p>
+      <WaitingCount count={backlog}>Removing the listener drops whatever waits for it.</WaitingCount>
     </FormModal>
   );
 }

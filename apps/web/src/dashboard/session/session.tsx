@@ -1,10 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import type { GatewayInfo } from '@webhook-it/contracts';
-import { createContext, type ReactNode, use } from 'react';
+import { createContext, type ReactNode, use, useEffect } from 'react';
 import { Navigate, useLocation } from 'react-router';
 import { Loaded } from '../../components/states.js';
+import { toast } from '../../components/toasts.js';
 import { GATEWAY_PATH } from '../../data/gateway-path.js';
 import { hasStatus, SESSION_KEY } from '../../data/query-client.js';
+import { useHasUnsavedWork } from '../../data/unsaved-work.js';
 import { api } from '../api.js';
 import { sessionSecret } from './session-secret.js';
 
@@ -26,7 +28,13 @@ export function RequireSession({ children }: { children: ReactNode }): ReactNode
   const session = useQuery({ queryKey: SESSION_KEY, queryFn: api.gateway.info });
   const { pathname, search } = useLocation();
 
-  if (hasStatus(session.error, 401, 403)) {
+  const hasEnded = hasStatus(session.error, 401, 403);
+  const waitsForWork = useHasUnsavedWork() && hasEnded;
+  useEffect(() => {
+    if (waitsForWork) toast('Your session has ended. To save this, sign in again in another tab', 'warn');
+  }, [waitsForWork]);
+
+  if (hasEnded && !waitsForWork) {
     const next = `${GATEWAY_PATH}/ui${pathname}${search}`;
     return (
       <Navigate

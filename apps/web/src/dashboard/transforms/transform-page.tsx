@@ -12,7 +12,7 @@ import {
   type Transform,
 } from '@webhook-it/contracts';
 import { Save, Trash2 } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Link, useParams } from 'react-router';
 import { ActionButton, Button } from '../../components/button.js';
 import { CodeField } from '../../components/fields.js';
@@ -21,6 +21,7 @@ import { FormModal } from '../../components/modal.js';
 import { ErrorNotice, Notice } from '../../components/notice.js';
 import { Loaded } from '../../components/states.js';
 import { POLL_MS, refresh } from '../../data/query-client.js';
+import { useUnsavedWork } from '../../data/unsaved-work.js';
 import { api } from '../api.js';
 import { ManagedNotice } from '../managed-notice.js';
 import { paths } from '../paths.js';
@@ -77,12 +78,13 @@ function Editor({ loaded: { value: saved, etag } }: { loaded: Tagged<Destination
   const { code, env } = typed instanceof Error ? ({} as Partial<Transform>) : typed;
   const trial = useTrial(code && choice.id ? { code, env, eventId: choice.id } : undefined);
   const isEdited = differ(texts, savedTexts);
-  useWarningOnLeave(isEdited);
+  useUnsavedWork(isEdited);
 
   const update = async (patch: object): Promise<void> => {
-    await api.destinations.update(saved.id, patch, { ifMatch: etag });
+    const updated = await api.destinations.update(saved.id, patch, { ifMatch: etag });
     await refresh(['transform']);
-    setDraft(undefined);
+    // What was typed meanwhile stays.
+    setDraft((latest) => (latest && latest !== draft ? { ...latest, from: textsOf(updated) } : undefined));
   };
   const actions = (
     <>
@@ -161,13 +163,4 @@ function Editor({ loaded: { value: saved, etag } }: { loaded: Tagged<Destination
       </div>
     </Page>
   );
-}
-
-const askFirst = (event: Event): void => event.preventDefault();
-
-function useWarningOnLeave(isEdited: boolean): void {
-  useEffect(() => {
-    if (isEdited) window.addEventListener('beforeunload', askFirst);
-    return () => window.removeEventListener('beforeunload', askFirst);
-  }, [isEdited]);
 }
