@@ -212,6 +212,14 @@ describe('the outbox', () => {
       /outbox +in \w+, needs attention\n.*3 rows cannot be published. The first: type: .*SET error = NULL/s,
     );
 
+    const { open } = await until('its alert', async () => {
+      const status = await gateway.client.alerts.status();
+      return status.openCount > 0 && status;
+    });
+    expect(open).toMatchObject([
+      { type: 'webhook.outbox_rows_failed', outbox: expect.any(String), command: 'wi status' },
+    ]);
+
     await gateway.client.accounts.create('later');
     await inApp(`UPDATE webhook_it_outbox SET error = NULL WHERE account = 'later'`);
     await untilPublished();

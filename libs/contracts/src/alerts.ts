@@ -27,6 +27,8 @@ export const ALERT_TYPES = {
   'webhook.disabled': "The gateway has disabled a subscriber's webhook.",
   'webhook.signatures_rejected': 'An endpoint has begun to reject requests: at most hourly.',
   'webhook.endpoint_silent': "An endpoint has had no event for its 'Expect an event every' time.",
+  'webhook.outbox_stuck': 'An outbox has been unreadable, unwatched or behind for a minute.',
+  'webhook.outbox_rows_failed': 'Rows of an outbox cannot be published: at once, then at most hourly.',
 } as const;
 export type AlertType = keyof typeof ALERT_TYPES;
 export const ALERT_TYPE_NAMES = Object.keys(ALERT_TYPES) as [AlertType, ...AlertType[]];
@@ -38,6 +40,7 @@ export const alertDataSchema = z.object({
   destination: z.string().optional(),
   account: z.string().optional(),
   endpoint: z.string().optional(),
+  outbox: z.string().optional().describe("The name of the app's database."),
   affected: z.int().optional().describe('How many destinations or endpoints it is about.'),
   destinations: z.array(z.string()).optional().describe('The first twenty.'),
   accounts: z.array(z.string()).optional().describe('The first twenty.'),
@@ -46,7 +49,7 @@ export const alertDataSchema = z.object({
   cause: z.string(),
   causes: z.array(z.object({ cause: z.string(), count: z.int() })).describe('The five commonest.'),
   since: timeSchema,
-  count: z.int().describe('The deliveries, or the rejected requests, that it is about.'),
+  count: z.int().describe('The deliveries, rejected requests or outbox rows that it is about.'),
   counts: z
     .object({ waiting: z.int(), retrying: z.int(), failed: z.int() })
     .optional()

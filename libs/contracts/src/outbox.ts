@@ -35,6 +35,17 @@ export type OutboxStatus = z.infer<typeof outboxStatusSchema>;
 
 const LATE_AFTER_SECONDS = 60;
 
+/** Why rows are not leaving an outbox, if they are not. It quotes nothing of the app's database. */
+export function whyOutboxIsStuck({
+  lagSeconds,
+  problem,
+  checkedSecondsAgo,
+}: OutboxStatus): string | undefined {
+  if (checkedSecondsAgo > LATE_AFTER_SECONDS) return 'no worker looks at it';
+  if (problem !== null) return 'nothing can be published from it';
+  return (lagSeconds ?? 0) > LATE_AFTER_SECONDS ? 'its rows wait for over a minute' : undefined;
+}
+
 /** What is wrong with an outbox, a sentence each. Empty if nothing is. */
 export function outboxTroubles(
   { lagSeconds, failedRows, firstError, problem, checkedSecondsAgo }: OutboxStatus,

@@ -7,6 +7,7 @@ import { PeriodicTask } from '../platform/timing/index.js';
 import { AlertWriter } from './alert-writer.js';
 import { changesBetween, decide } from './decide.js';
 import type { Facts, Incident } from './incident.js';
+import { outboxFactsOf } from './outbox-rules.js';
 import { readFacts, type StoredFacts } from './read-facts.js';
 import { countNewFailures } from './save-state.js';
 
@@ -98,6 +99,7 @@ export class AlertMonitor implements OnApplicationBootstrap, OnModuleDestroy {
       lastRejectionAt: new Map(stored.lastRejectionAt.filter(([path]) => endpoints.has(path))),
       disabled,
       expecting,
+      outboxes: outboxFactsOf(stored.outboxes),
     };
   }
 }

@@ -1,6 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { type Alert, type AlertState, changesBetween, decide } from './decide.js';
-import { type Facts, HOUR_MS, idOf, newIncident, type WatchedDestination } from './incident.js';
+import {
+  type Facts,
+  HOUR_MS,
+  idOf,
+  newIncident,
+  type OutboxFacts,
+  type WatchedDestination,
+} from './incident.js';
 
 const SECOND = 1000;
 const MINUTE = 60_000;
@@ -19,6 +26,7 @@ class World {
   readonly disabled = new Set<string>();
   readonly lastRejectionAt = new Map<string, number>();
   readonly expecting = new Map<string, { everyMs: number; lastEventAtMs: number | null }>();
+  readonly outboxes = new Map<string, OutboxFacts>();
   private keys = 0;
 
   readonly destinationOf: Facts['destinationOf'] = (id) => this.destinations.get(id);
@@ -261,4 +269,32 @@ it('has nothing to write while nothing changes', () => {
   const before = world.state;
   world.run(10 * MINUTE);
   expect([before.incidents.length, changesBetween(before, world.state)]).toEqual([2, undefined]);
+});
+
+describe('an outbox', () => {
+  it('is reported once it has been stuck for a minute on end', () => {
+    const world = new World();
+    const beStuck = (stuckBecause?: string) => world.outboxes.set('shop', { stuckBecause, failedRows: 0 });
+    for (const cause of ['unreadable', undefined, 'unreadable']) {
+      beStuck(cause);
+      expect(world.types(50 * SECOND)).toEqual([]);
+    }
+    expect(world.types(2 * HOUR_MS)).toEqual(['outbox_stuck']);
+    beStuck();
+    expect([world.types(), world.state.incidents]).toEqual([[], []]);
+  });
+
+  it('has failed rows reported at once, then hourly until they are gone', () => {
+    const world = new World();
+    const have = (failedRows: number | null) =>
+      world.outboxes.set('shop', { stuckBecause: undefined, failedRows });
+    have(2);
+    expect([world.types(), world.types(30 * MINUTE)]).toEqual([['outbox_rows_failed'], []]);
+    have(null);
+    expect(world.types(MINUTE)).toEqual([]);
+    have(3);
+    expect(world.types(30 * MINUTE)).toEqual(['outbox_rows_failed']);
+    have(0);
+    expect([world.types(2 * HOUR_MS), world.state.incidents]).toEqual([[], []]);
+  });
 });

@@ -1,6 +1,6 @@
 import type { AlertData, AlertType } from '@webhook-it/contracts';
 import type { Alert } from './decide.js';
-import { type Incident, isAboutEndpoint } from './incident.js';
+import { type Incident, subjectKindOf } from './incident.js';
 import type { Details, Tally } from './read-details.js';
 import { WORDING } from './wording.js';
 
@@ -30,14 +30,14 @@ export function describeIncident(
 ): AlertData {
   const details = detailsOf(incident);
   const name = details.policy?.name ?? incident.name;
+  const kind = subjectKindOf(type);
   const counts = totalOf(details.tallies);
   const { page, ...said } = WORDING[type].one({ ...details, incident, name, counts, nowMs });
   const causes = details.tallies.map(({ cause, retrying, failed }) => ({ cause, count: retrying + failed }));
   return {
     incident: key,
-    ...(isAboutEndpoint(type)
-      ? { endpoint: name }
-      : { destination: name, account: incident.account ?? undefined, counts }),
+    [kind]: name,
+    ...(kind === 'destination' && { account: incident.account ?? undefined, counts }),
     ...said,
     causes: type === 'webhook.endpoint_silent' ? [] : largestCauses(causes),
     since: new Date(incident.sinceMs).toISOString(),
@@ -64,7 +64,7 @@ function combine(type: AlertType, key: string, each: AlertData[], { adminUrl }: 
     causes: largestCauses(each.flatMap(({ causes }) => causes)),
     since: each.map(({ since }) => since).sort()[0]!,
     count,
-    counts: isAboutEndpoint(type) ? undefined : totalOf(each.map(({ counts }) => counts!)),
+    counts: subjectKindOf(type) !== 'destination' ? undefined : totalOf(each.map(({ counts }) => counts!)),
     link: `${adminUrl}/ui/${page}`,
   };
 }

@@ -5,10 +5,10 @@ export const HOUR_MS = 3_600_000;
 
 export type IncidentType = Exclude<AlertType, 'webhook.destination_recovered'>;
 
-/** What is remembered of one problem with one destination or endpoint. Times are on the database's clock. */
+/** What is remembered of one problem with one destination, endpoint or outbox. Times are on the database's clock. */
 export interface Incident {
   type: IncidentType;
-  /** A destination's id, or an endpoint's path. */
+  /** A destination's id, an endpoint's path, or the name of an outbox's database. */
   subject: string;
   name: string;
   account: string | null;
@@ -46,6 +46,22 @@ export interface Facts {
   lastRejectionAt: ReadonlyMap<string, number>;
   /** The endpoints that expect events. */
   expecting: ReadonlyMap<string, { everyMs: number; lastEventAtMs: number | null }>;
+  outboxes: ReadonlyMap<string, OutboxFacts>;
+}
+
+export interface OutboxFacts {
+  stuckBecause: string | undefined;
+  /** Null while its table cannot be read. */
+  failedRows: number | null;
+}
+
+type Lookup = (type: IncidentType) => Incident | undefined;
+
+export interface Rule {
+  /** The subjects to look at, besides those that have an incident. */
+  subjects(facts: Facts): Iterable<string>;
+  /** `incidentOf` finds the subject's stored incidents. */
+  judge(subject: string, incidentOf: Lookup, facts: Facts): Finding;
 }
 
 /** A rule's answer for one subject. An incident that is due, and not yet stored, is stored only with its alert. */
@@ -74,7 +90,17 @@ export function newIncident(
   };
 }
 
-export const isAboutEndpoint = (type: AlertType): boolean =>
-  type === 'webhook.signatures_rejected' || type === 'webhook.endpoint_silent';
+export function subjectKindOf(type: AlertType): 'destination' | 'endpoint' | 'outbox' {
+  if (type === 'webhook.signatures_rejected' || type === 'webhook.endpoint_silent') return 'endpoint';
+  return type === 'webhook.outbox_stuck' || type === 'webhook.outbox_rows_failed' ? 'outbox' : 'destination';
+}
+
+export const nextHourlyAtMs = ({ raisedAtMs }: Incident): number => (raisedAtMs ?? -Infinity) + HOUR_MS;
+
+/** It is remembered until its hour is over, in case the problem comes back. */
+export function endHourly(stored: Incident, nowMs: number): Finding {
+  if (nowMs >= nextHourlyAtMs(stored)) return {};
+  return { keep: { ...stored, endedAtMs: stored.endedAtMs ?? nowMs, unreported: 0 } };
+}
 
 export const idOf = ({ type, subject }: Pick<Incident, 'type' | 'subject'>): string => `${type} ${subject}`;

@@ -2,9 +2,11 @@ import type { AlertData, DestinationHealth } from '@webhook-it/contracts';
 import type { Configuration, DestinationRow } from '../configuration/index.js';
 import { healthOf } from '../health/index.js';
 import { IS_OPEN_FAILURE } from '../history/index.js';
+import { readOutboxStates } from '../outbox/index.js';
 import type { Sql } from '../platform/database/index.js';
 import type { Alert } from './decide.js';
-import { type Incident, isAboutEndpoint } from './incident.js';
+import { type Incident, type OutboxFacts, subjectKindOf } from './incident.js';
+import { outboxFactsOf } from './outbox-rules.js';
 import { recentRejections } from './read-facts.js';
 
 /** A destination's undelivered deliveries with one cause, or an endpoint's rejected requests with one. */
@@ -23,6 +25,7 @@ export interface Details {
     'name' | 'paused' | 'ordered' | 'ratePerSecond' | 'maxConcurrency' | 'disabledReason'
   >;
   health?: DestinationHealth;
+  outbox?: OutboxFacts;
 }
 
 const UNDELIVERED = `
@@ -54,20 +57,24 @@ export async function readDetails(
   const subjects = (isWanted: (incident: Incident) => boolean): string[] => [
     ...new Set(incidents.filter(isWanted).map(({ subject }) => subject)),
   ];
-  const ids = subjects(({ type }) => !isAboutEndpoint(type));
+  const ids = subjects(({ type }) => subjectKindOf(type) === 'destination');
   const rejecting = subjects(({ type }) => type === 'webhook.signatures_rejected');
 
   const undelivered = await talliesOf(sql, UNDELIVERED, ids);
   const rejected = await talliesOf(sql, REJECTED, rejecting);
   const health = ids.length > 0 ? await healthOf(sql, ids) : undefined;
-  return ({ type, subject }) =>
-    isAboutEndpoint(type)
-      ? { tallies: rejected.get(subject) ?? [] }
-      : {
-          tallies: undelivered.get(subject) ?? [],
-          policy: destinationsById.get(subject)?.policy,
-          health: health?.get(subject),
-        };
+  const needsOutboxes = incidents.some(({ type }) => subjectKindOf(type) === 'outbox');
+  const outboxes = outboxFactsOf(needsOutboxes ? await readOutboxStates(sql) : []);
+  return ({ type, subject }) => {
+    const kind = subjectKindOf(type);
+    if (kind === 'endpoint') return { tallies: rejected.get(subject) ?? [] };
+    if (kind === 'outbox') return { tallies: [], outbox: outboxes.get(subject) };
+    return {
+      tallies: undelivered.get(subject) ?? [],
+      policy: destinationsById.get(subject)?.policy,
+      health: health?.get(subject),
+    };
+  };
 }
 
 async function talliesOf(sql: Sql, statement: string, subjects: string[]): Promise<Map<string, Tally[]>> {

@@ -1,4 +1,6 @@
+import type { OutboxStatus } from '@webhook-it/contracts';
 import { IS_OF_DELETED_ACCOUNT, IS_OPEN_FAILURE } from '../history/index.js';
+import { OUTBOX_STATES } from '../outbox/index.js';
 import type { Prepared, Sql } from '../platform/database/index.js';
 import { IS_REAL_FAILURE, LOOKS_LIKE_PROBE, newFailures, OUT_OF_ORDER } from '../store/index.js';
 import type { AlertState } from './decide.js';
@@ -20,6 +22,7 @@ export interface StoredFacts {
   withFailures: string[];
   lastRejectionAt: [string, number][];
   lastEventAt: [string, number | null][];
+  outboxes: OutboxStatus[];
 }
 
 const ms = (time: string): string => `round(extract(epoch FROM ${time}) * 1000)::bigint`;
@@ -105,7 +108,8 @@ const READ_FACTS: Prepared = {
             ORDER BY endpoint DESC, id DESC LIMIT 1)`,
         ),
         'unnest($2::text[]) AS path',
-      )} AS "lastEventAt"
+      )} AS "lastEventAt",
+      ${list('outbox', `(${OUTBOX_STATES}) AS outbox`)} AS outboxes
     FROM alert_state`,
 };
 

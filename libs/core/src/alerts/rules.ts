@@ -1,11 +1,12 @@
 import {
-  type Facts,
-  type Finding,
-  HOUR_MS,
+  endHourly,
   type Incident,
   type IncidentType,
   newIncident,
+  nextHourlyAtMs,
+  type Rule,
 } from './incident.js';
+import { outboxRowsFailed, outboxStuck } from './outbox-rules.js';
 
 /** A worker that has just started gets this long to take up what has waited for it. */
 const START_UP_GRACE_MS = 60_000;
@@ -13,15 +14,6 @@ const START_UP_GRACE_MS = 60_000;
 const HAND_OVER_MS = 2000;
 /** The time of an endpoint's last event is saved this often, since retention may delete the event itself. */
 const SAVE_LAST_EVENT_EVERY_MS = 60_000;
-
-type Lookup = (type: IncidentType) => Incident | undefined;
-
-export interface Rule {
-  /** The subjects to look at, besides those that have an incident. */
-  subjects(facts: Facts): Iterable<string>;
-  /** `incidentOf` finds the subject's stored incidents. */
-  judge(subject: string, incidentOf: Lookup, facts: Facts): Finding;
-}
 
 const destinationFailing: Rule = {
   subjects: ({ failing }) => failing.keys(),
@@ -129,14 +121,6 @@ const endpointSilent: Rule = {
   },
 };
 
-const nextHourlyAtMs = ({ raisedAtMs }: Incident): number => (raisedAtMs ?? -Infinity) + HOUR_MS;
-
-/** It is remembered until its hour is over, in case the problem comes back. */
-function endHourly(stored: Incident, nowMs: number): Finding {
-  if (nowMs >= nextHourlyAtMs(stored)) return {};
-  return { keep: { ...stored, endedAtMs: stored.endedAtMs ?? nowMs, unreported: 0 } };
-}
-
 /** In the order in which they are applied: each sees what those before it have decided. */
 export const RULES: [IncidentType, Rule][] = [
   ['webhook.destination_failing', destinationFailing],
@@ -145,4 +129,6 @@ export const RULES: [IncidentType, Rule][] = [
   ['webhook.disabled', disabled],
   ['webhook.signatures_rejected', signaturesRejected],
   ['webhook.endpoint_silent', endpointSilent],
+  ['webhook.outbox_stuck', outboxStuck],
+  ['webhook.outbox_rows_failed', outboxRowsFailed],
 ];

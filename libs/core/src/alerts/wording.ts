@@ -64,6 +64,7 @@ function whyStuck({ name, policy, health }: One): Pick<AlertData, 'cause' | 'com
 
 const ALL_FAILURES = { command: 'wi failures', page: 'failures' };
 const ALL_ALERTS = { command: 'wi alerts list', page: 'alerts' };
+const STATUS = { command: 'wi status', page: '' };
 
 export const WORDING: Record<AlertType, Wording> = {
   'webhook.destination_failing': {
@@ -155,5 +156,24 @@ export const WORDING: Record<AlertType, Wording> = {
       page: `endpoints/${it.name}`,
     }),
     many: ({ affected }) => ({ summary: `${affected} endpoints have gone silent.`, ...ALL_ALERTS }),
+  },
+  'webhook.outbox_stuck': {
+    one(it) {
+      const cause = it.outbox?.stuckBecause ?? 'unknown';
+      const summary = `The outbox in ${it.name} has been stuck for ${lasted(it)}: ${cause}.`;
+      return { summary, cause, count: 0, ...STATUS };
+    },
+    many: ({ affected }) => ({ summary: `${affected} outboxes are stuck.`, ...STATUS }),
+  },
+  'webhook.outbox_rows_failed': {
+    one({ name, outbox }) {
+      const count = outbox?.failedRows ?? 0;
+      const summary = `${counted(count, 'row')} of the outbox in ${name} cannot be published.`;
+      return { summary, cause: 'rows cannot be published', count, ...STATUS };
+    },
+    many: ({ affected, count }) => ({
+      summary: `${count} rows of ${affected} outboxes cannot be published.`,
+      ...STATUS,
+    }),
   },
 };

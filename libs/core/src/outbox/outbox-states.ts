@@ -21,13 +21,12 @@ export async function saveOutboxState(
 }
 
 /** A new host or user in WI_OUTBOX_URL makes a new source, so one that has been left behind gives way to its namesake. */
-export function readOutboxStates(sql: Sql): Promise<OutboxStatus[]> {
-  return sql.rows(
-    `SELECT database, lag_seconds AS "lagSeconds", failed_rows AS "failedRows", first_error AS "firstError", problem,
-            date_part('epoch', now() - checked_at) AS "checkedSecondsAgo"
-     FROM outbox_states AS state
-     WHERE ${IS_RECENT} AND NOT EXISTS (
-       SELECT FROM outbox_states WHERE database = state.database AND checked_at > state.checked_at + interval '30 seconds')
-     ORDER BY database, source`,
-  );
-}
+export const OUTBOX_STATES = `
+  SELECT database, lag_seconds AS "lagSeconds", failed_rows AS "failedRows", first_error AS "firstError", problem,
+         date_part('epoch', now() - checked_at) AS "checkedSecondsAgo"
+  FROM outbox_states AS state
+  WHERE ${IS_RECENT} AND NOT EXISTS (
+    SELECT FROM outbox_states WHERE database = state.database AND checked_at > state.checked_at + interval '30 seconds')
+  ORDER BY database, source`;
+
+export const readOutboxStates = (sql: Sql): Promise<OutboxStatus[]> => sql.rows(OUTBOX_STATES);

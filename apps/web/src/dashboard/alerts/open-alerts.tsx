@@ -36,7 +36,7 @@ export function OpenAlerts({
       ) : (
         <CardBody>
           {shown.map((alert) => (
-            <Alert key={[alert.type, alert.destination, alert.endpoint].join()} alert={alert} />
+            <Alert key={[alert.type, alert.destination, alert.endpoint, alert.outbox].join()} alert={alert} />
           ))}
         </CardBody>
       )}

@@ -8,6 +8,8 @@ const SEVERITIES: Record<string, 'error' | 'warning'> = {
   'webhook.destination_failing': 'error',
   'webhook.deliveries_failed': 'error',
   'webhook.backlog_stuck': 'error',
+  'webhook.outbox_stuck': 'error',
+  'webhook.outbox_rows_failed': 'error',
   'webhook.disabled': 'warning',
   'webhook.signatures_rejected': 'warning',
   'webhook.endpoint_silent': 'warning',
@@ -24,7 +26,7 @@ export function pagerDutyEvent({ type, createdAt, data }: AlertMessage, routingK
     event_action: 'trigger',
     payload: {
       summary: shorten(summary, MAX_SUMMARY_LENGTH),
-      source: shorten(data.destination ?? data.endpoint ?? 'webhook-it', MAX_SOURCE_LENGTH),
+      source: shorten(data.destination ?? data.endpoint ?? data.outbox ?? 'webhook-it', MAX_SOURCE_LENGTH),
       severity: SEVERITIES[type] ?? 'info',
       timestamp: createdAt,
       class: type,
