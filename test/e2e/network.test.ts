@@ -299,6 +299,23 @@ describe.concurrent('a trace', () => {
     expect(collector.requests[0]).toMatchObject({ url: '/v1/traces', headers: { 'x-team': 'hooks' } });
   });
 
+  it('continues through wi listen to the app on a laptop', async () => {
+    const traceId = 'e5'.repeat(16);
+    const { name, send } = await gateway.route({ paused: true });
+    const app = await gateway.receiver(() => 201);
+    const listener = laptop.start(`listen ${name} --to ${app.url}`);
+    await listener.line('listening');
+    await send('{}', contextOf(traceId));
+
+    const spans = await spansOf(traceId, 2).finally(() => listener.stop());
+    const [received, relayed] = [`receive ${name}`, 'relay'].map((title) =>
+      spans.find((span) => span.name === title),
+    );
+    expect(relayed.parentSpanId).toBe(received.spanId);
+    expect(relayed.attributes).toContainEqual({ key: 'http.response.status_code', value: { intValue: 201 } });
+    expect(app.requests[0]!.headers.traceparent).toBe(`00-${traceId}-${relayed.spanId}-01`);
+  });
+
   it("continues a publisher's, and leaves one that is not sampled unrecorded", async () => {
     await gateway.client.accounts.create('traced');
     await gateway.client.destinations.create({

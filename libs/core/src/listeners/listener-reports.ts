@@ -8,6 +8,7 @@ import {
 } from '@webhook-it/contracts';
 import { Configuration } from '../configuration/index.js';
 import { Database, storableText } from '../platform/database/index.js';
+import { type TracedEvent, Tracer } from '../platform/tracing/index.js';
 import { type Outcome, reportOf } from '../sending/index.js';
 import {
   EventCodec,
@@ -26,6 +27,7 @@ import { ListenerService } from './listener.service.js';
 import { type AttemptedRow, RelayRepository } from './relay.repository.js';
 
 interface RelayedAttempt extends FinishedAttempt {
+  event: TracedEvent;
   endpoint: string;
   wasEarly: boolean;
 }
@@ -41,6 +43,7 @@ export class ListenerReports {
     private readonly configuration: Configuration,
     private readonly targets: ListenerTargets,
     private readonly codec: EventCodec,
+    private readonly tracer: Tracer,
   ) {}
 
   async record(caller: Caller, report: Report): Promise<void> {
@@ -55,10 +58,9 @@ export class ListenerReports {
     });
 
     const counted = await recordAttempts(this.database, attempts);
-    await this.followRecovery(
-      listener,
-      attempts.filter((_, index) => counted[index]),
-    );
+    const recorded = attempts.filter((_, index) => counted[index]);
+    for (const attempt of recorded) this.trace(attempt, listener);
+    await this.followRecovery(listener, recorded);
     this.links.wake(listener);
   }
 
@@ -72,7 +74,8 @@ export class ListenerReports {
     const { deliveryId, number, agoMs, durationMs, url, outcome: reported } = attempt;
     const outcome: Outcome =
       'error' in reported ? reported : { ...reported, body: Buffer.from(reported.body, 'base64') };
-    const report = reportOf({ ...this.codec.open(row), size: row.size }, undefined, outcome);
+    const event = this.codec.open(row);
+    const report = reportOf({ ...event, size: row.size }, undefined, outcome);
     if (report.result.kind === 'postponed') return undefined;
 
     const endpoint = row.endpoint!;
@@ -86,9 +89,21 @@ export class ListenerReports {
       report,
       next: nextStep(row, report.result, retrySchedule, Math.random()),
       token: linkId,
+      event,
       endpoint,
       wasEarly: row.earlyByMs > 0,
     };
+  }
+
+  private trace(attempt: RelayedAttempt, { name }: StoredListener): void {
+    const { startedAtMs, durationMs, report } = attempt;
+    const status = report.responseStatus ?? undefined;
+    this.tracer.relayed(attempt, {
+      listener: name,
+      agoMs: performance.now() - startedAtMs,
+      durationMs,
+      status,
+    });
   }
 
   /** Each endpoint may have an app of its own, so each has its own run of failures. */

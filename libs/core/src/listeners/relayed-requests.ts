@@ -3,6 +3,7 @@ import { type AttemptId, DESTINATION_DEFAULTS, type Poll } from '@webhook-it/con
 import { Configuration } from '../configuration/index.js';
 import { Database, showEventId } from '../platform/database/index.js';
 import { succeedsWithin } from '../platform/timing/index.js';
+import { Tracer } from '../platform/tracing/index.js';
 import { AnswerPasser } from '../replies/index.js';
 import {
   type Addressee,
@@ -44,6 +45,7 @@ export class RelayedRequests {
     private readonly preparer: RequestPreparer,
     private readonly passer: AnswerPasser,
     private readonly slow: SlowFrames,
+    private readonly tracer: Tracer,
   ) {}
 
   /** Each of `due` has its body. With `mayOvertake`, an endpoint whose transformation is slow is left to `SlowFrames`. */
@@ -134,7 +136,7 @@ export class RelayedRequests {
         method,
         suffix,
         query,
-        headers: [...headers],
+        headers: [...this.tracer.relayHeaders({ event, ...attempt }, headers)],
         isAwaited: isAwaited(delivery, this.configuration.nowMs()) || undefined,
       },
       body,

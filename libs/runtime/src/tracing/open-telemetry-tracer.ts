@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { OnApplicationShutdown } from '@nestjs/common';
 import {
   type Attributes,
@@ -22,6 +23,8 @@ import {
 } from '@webhook-it/core/platform/messages';
 import {
   type AttemptSpan,
+  type RelayedAttemptId,
+  type RelayedOutcome,
   type TracedAttempt,
   type TracedEvent,
   Tracer,
@@ -102,36 +105,60 @@ export class OpenTelemetryTracer extends Tracer implements OnApplicationShutdown
     request: Message,
   ): AttemptSpan {
     const parent = this.spanOf(event);
-    const { traceId, traceFlags } = parent;
-    const spanId = randomIds.generateSpanId();
+    const planned = { ...parent, spanId: randomIds.generateSpanId(), parent };
     const { method, url, body } = request;
-    const headers = this.settings.propagates
-      ? replaceHeaders(request.headers, ['traceparent', `00-${traceId}-${spanId}-0${traceFlags}`])
-      : request.headers;
-    const traced = { method, url, headers, body };
-    if (!traceFlags) return { request: traced, end: ignore };
+    const traced = { method, url, headers: this.naming(planned, request.headers), body };
+    if (!planned.traceFlags) return { request: traced, end: ignore };
 
-    const span = this.start(
-      `deliver ${destination.name}`,
-      { traceId, spanId, traceFlags, parent },
-      {
-        kind: SpanKind.CLIENT,
-        attributes: {
-          ...attributesOf(event),
-          'http.request.method': method,
-          'server.address': destination.target.hostname,
-          'server.port': destination.target.port,
-          'webhook_it.destination': destination.name,
-          'webhook_it.delivery.id': showDeliveryId(deliveryId),
-          'webhook_it.attempt': number,
-        },
+    const span = this.start(`deliver ${destination.name}`, planned, {
+      kind: SpanKind.CLIENT,
+      attributes: {
+        ...attributesOf(event),
+        'http.request.method': method,
+        'server.address': destination.target.hostname,
+        'server.port': destination.target.port,
+        'webhook_it.destination': destination.name,
+        'webhook_it.delivery.id': showDeliveryId(deliveryId),
+        'webhook_it.attempt': number,
       },
-    );
+    });
     return { request: traced, end: (outcome) => endAttempt(span, outcome) };
+  }
+
+  override relayHeaders(attempt: RelayedAttemptId, headers: RawHeaders): RawHeaders {
+    return this.naming(this.relayedSpanOf(attempt), headers);
+  }
+
+  override relayed(attempt: RelayedAttemptId, { listener, agoMs, durationMs, status }: RelayedOutcome): void {
+    const planned = this.relayedSpanOf(attempt);
+    if (!planned.traceFlags) return;
+    const startedAtMs = Date.now() - agoMs;
+    const span = this.start('relay', planned, {
+      kind: SpanKind.CLIENT,
+      startTime: new Date(startedAtMs),
+      attributes: {
+        ...attributesOf(attempt.event),
+        'webhook_it.listener': listener,
+        'webhook_it.delivery.id': showDeliveryId(attempt.deliveryId),
+        'webhook_it.attempt': attempt.number,
+      },
+    });
+    const cause = status === undefined ? 'no answer' : undefined;
+    endAttempt(span, { status, cause }, new Date(startedAtMs + durationMs));
   }
 
   async onApplicationShutdown(): Promise<void> {
     await this.provider.shutdown().catch((error: unknown) => this.faults.report('export traces', error));
+  }
+
+  private naming({ traceId, spanId, traceFlags }: PlannedSpan, headers: RawHeaders): RawHeaders {
+    if (!this.settings.propagates) return headers;
+    return replaceHeaders(headers, ['traceparent', `00-${traceId}-${spanId}-0${traceFlags}`]);
+  }
+
+  private relayedSpanOf({ event, deliveryId, number }: RelayedAttemptId): PlannedSpan {
+    const parent = this.spanOf(event);
+    return { ...parent, spanId: hash('sha256', `${event.id} ${deliveryId} ${number}`).slice(0, 16), parent };
   }
 
   private spanOf({ id, headers }: TracedEvent): PlannedSpan {
@@ -171,9 +198,9 @@ function attributesOf({ id, endpoint, type, method }: TracedEvent): Attributes {
   };
 }
 
-function endAttempt(span: Span, { status, cause }: Parameters<AttemptSpan['end']>[0]): void {
+function endAttempt(span: Span, { status, cause }: Parameters<AttemptSpan['end']>[0], endedAt?: Date): void {
   if (status !== undefined) span.setAttribute('http.response.status_code', status);
   if (status === undefined || status >= 300)
     span.setAttribute('error.type', cause ?? String(status)).setStatus({ code: SpanStatusCode.ERROR });
-  span.end();
+  span.end(endedAt);
 }

@@ -22,6 +22,20 @@ export interface AttemptSpan {
   end(outcome: { status?: number; cause?: string }): void;
 }
 
+/** An attempt that `wi listen` makes. Any admin may prepare it, and any other hear of its outcome. */
+export interface RelayedAttemptId {
+  event: TracedEvent;
+  deliveryId: number;
+  number: number;
+}
+
+export interface RelayedOutcome {
+  listener: string;
+  agoMs: number;
+  durationMs: number;
+  status?: number;
+}
+
 const NONE: RawHeaders = [];
 
 /** Records spans. This one, which stands in while traces are off, records none. */
@@ -40,4 +54,11 @@ export class Tracer {
   startAttempt(_attempt: TracedAttempt, _request: Message): AttemptSpan | undefined {
     return undefined;
   }
+
+  /** The headers, with a `traceparent` that names the span which `relayed` will record. */
+  relayHeaders(_attempt: RelayedAttemptId, headers: RawHeaders): RawHeaders {
+    return headers;
+  }
+
+  relayed(_attempt: RelayedAttemptId, _outcome: RelayedOutcome): void {}
 }
