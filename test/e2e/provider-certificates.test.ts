@@ -53,7 +53,6 @@ afterAll(async () => {
 
 const routeFor = (config: ProviderConfig, options: RouteOptions = {}) =>
   gateway.route({ endpoint: { provider: config }, ...options });
-const eventsAt = async (endpoint: string) => (await gateway.client.events.list({ endpoint })).data;
 const certificateNamed = (name: string) => made.SNS_CERTIFICATE.replace('0a1b', name);
 const snsBody = (fields?: Record<string, string>) => JSON.stringify(made.snsMessage(key, fields));
 const callsTo = (text: string) => calls.filter((url) => url.includes(text));
@@ -66,7 +65,7 @@ const postUntilChecked = (...request: Parameters<Gateway['post']>) =>
   });
 
 describe.concurrent('Amazon SNS', () => {
-  it('has its subscription confirmed once, and its messages delivered once, with one certificate fetched', async () => {
+  it('has its subscription confirmed and its messages delivered once, with no call repeated by a process', async () => {
     const { name, receiver } = await routeFor(SNS);
     const SigningCertURL = certificateNamed('once');
     const fields = {
@@ -84,28 +83,46 @@ describe.concurrent('Amazon SNS', () => {
 
     await until('both messages', () => receiver.requests.length >= 2);
     expect(receiver.requests.map(({ headers }) => headers['x-mp-verified'])).toEqual(['sns', 'sns']);
-    expect([callsTo('-once.pem').length, callsTo('Token=ours').length]).toEqual([1, 1]);
+    // A request that ingest could not check in time is checked by the worker too, which has its own cache.
+    for (const text of ['-once.pem', 'Token=ours']) expect([1, 2]).toContain(callsTo(text).length);
 
     const TopicArn = made.TOPIC.replace('1234', '9999');
     expect((await gateway.post(name, snsBody({ ...fields, Token: 'theirs', TopicArn }))).status).toBe(401);
     expect(callsTo('Token=theirs')).toEqual([]);
   });
 
-  it('is asked to try again while the certificate is not to be had, and a replay delivers what was kept', async () => {
-    const { name } = await routeFor(SNS);
+  it('is asked to try again while the certificate is not to be had, and loses nothing by giving up', async () => {
+    const { name, receiver } = await routeFor(SNS, { filter: { 'body.Message': { $ne: 'unwanted' } } });
     const SigningCertURL = certificateNamed('down');
     failing.add(SigningCertURL);
-    const answer = await postUntilChecked(name, snsBody({ SigningCertURL }));
-    expect(answer).toMatchObject({
+    const genuine = snsBody({ SigningCertURL });
+    expect(await postUntilChecked(name, genuine)).toMatchObject({
       status: 503,
       body: { error: 'certificate not fetched: the provider answered 500' },
     });
+    const confirmation = { Type: 'SubscriptionConfirmation', Token: 'late', SubscribeURL: 'unused' };
+    const others = [confirmation, { Message: 'unwanted' }].map((fields) =>
+      snsBody({ ...fields, SigningCertURL }),
+    );
+    for (const body of [genuine, genuine.replace('Café', 'Cafe'), ...others]) await gateway.post(name, body);
+    // Forgeries fill the endpoint's quota of rejected requests.
+    await gateway.sql(
+      `INSERT INTO events SELECT (json_populate_record(event, json_build_object(
+         'id', 'ffffffff' || substr(gen_random_uuid()::text, 9), 'rejection', 'signature mismatch'))).*
+       FROM events AS event, generate_series(1, 1000) WHERE id = (SELECT id FROM events WHERE endpoint = $1 LIMIT 1)`,
+      [name],
+    );
+    await gateway.post(name, '{}');
 
     failing.delete(SigningCertURL);
-    const { id } = (await eventsAt(name))[0]!;
-    await until('the replay', async () => (await gateway.api('POST', `/events/${id}/replay`)).status < 300);
-    await gateway.eventOnce('delivered', id);
-  });
+    const waiting = `SELECT FROM events WHERE endpoint = $1 AND rejection LIKE 'certificate%'`;
+    await until('the checks', async () => (await gateway.sql(waiting, [name])).length === 0, 90_000);
+    const [delivered] = await receiver.received(1);
+    await gateway.eventOnce('delivered', delivered!.headers['x-mp-event-id'] as string);
+    expect(receiver.requests.map(({ body }) => String(body))).toEqual([genuine]);
+    expect(callsTo('Token=late')).toHaveLength(1);
+    expect((await gateway.client.events.list({ endpoint: name, status: 'stored' })).data).toHaveLength(1);
+  }, 120_000);
 
   it('has what came before the topic was set checked by the worker, which waits for the certificate', async () => {
     const { name, send } = await routeFor({ name: 'sns' }, { paused: true, retrySchedule: [1, 1, 3600] });

@@ -16,12 +16,22 @@ import { ByteRate } from './byte-rate.js';
 import { WebhookCheck } from './webhook-check.js';
 
 const MIB = 2 ** 20;
-const KEPT = { count: 1000, bytes: 32 * MIB };
+const KEPT = { refused: { count: 1000, bytes: 32 * MIB }, awaiting: { count: 10_000, bytes: 64 * MIB } };
 /** Writing a row costs about this much, however small its body. */
 const MIN_BYTES = 4096;
 
-const refusal = (why: string): GatewayError =>
-  new GatewayError('invalid', `This request was rejected, and ${why}`);
+/** A rejected request has been checked again, and is still no event. */
+export class StillRejected extends GatewayError {
+  constructor(
+    why: string,
+    /** What its rejection would say today. */
+    readonly reason: string,
+    /** For a handshake: what has to be fetched to complete it. */
+    readonly confirmationUrl?: string,
+  ) {
+    super('invalid', `This request was rejected, and ${why}`);
+  }
+}
 
 /** The requests that were answered 401. They are kept because the secret may be the mistake, and bounded because anyone can send them. */
 @Injectable()
@@ -38,10 +48,10 @@ export class RejectedEvents {
   ) {}
 
   mayKeep({ endpoint, suffix, query, headers, body }: NewEvent): boolean {
-    const rate = this.ratesByEndpoint.get(endpoint!) ?? new ByteRate(2 * KEPT.bytes, MIB);
+    const rate = this.ratesByEndpoint.get(endpoint!) ?? new ByteRate(2 * KEPT.refused.bytes, MIB);
     this.ratesByEndpoint.set(endpoint!, rate);
     const bytes = [suffix, query, body, ...headers].reduce((sum, { length }) => sum + length, 0);
-    return bytes <= KEPT.bytes && rate.take(Math.max(bytes, MIN_BYTES), performance.now());
+    return bytes <= KEPT.refused.bytes && rate.take(Math.max(bytes, MIN_BYTES), performance.now());
   }
 
   /** Never fails: the sender must hear its 401, and the next rejection trims again. */
@@ -56,17 +66,28 @@ export class RejectedEvents {
     const row = await lockRejected(transaction, eventId);
     if (!row) return;
     const endpoint = this.configuration.endpoints.get(row.endpoint!);
-    if (!endpoint) throw refusal(`its endpoint '${row.endpoint}' no longer exists`);
+    if (!endpoint)
+      throw new StillRejected(`its endpoint '${row.endpoint}' no longer exists`, 'endpoint deleted');
 
     const request = { ...this.codec.open(row), body: row.body, path: endpoint.path + row.suffix };
     const checked = await this.webhooks.check(endpoint, request, receivedAtMsOf(eventId), transaction);
-    if (checked.kind === 'handshake') throw refusal("is the provider's handshake, not an event");
-    if (checked.kind === 'rejected') throw refusal(`fails today's check too: ${checked.event.rejection}`);
+    if (checked.kind === 'handshake')
+      throw new StillRejected(
+        "is the provider's handshake, not an event",
+        'handshake: checked later',
+        checked.confirmationUrl,
+      );
+    if (checked.kind === 'rejected') {
+      const { rejection } = checked.event;
+      throw new StillRejected(`fails today's check too: ${rejection}`, rejection);
+    }
 
     const { event } = checked;
     const first = event.key && (await takeKey(transaction, event.key, { eventId, fingerprint: null }));
-    if (first && first.eventId !== eventId)
-      throw refusal(`is a repeat of ${showEventId(first.eventId)}, which was accepted`);
+    if (first && first.eventId !== eventId) {
+      const accepted = `${showEventId(first.eventId)}, which was accepted`;
+      throw new StillRejected(`is a repeat of ${accepted}`, `repeat: of ${accepted}`);
+    }
     await clearRejection(transaction, event);
   }
 }

@@ -4,7 +4,7 @@ import { Database, type Sql } from '../platform/database/index.js';
 import type { Reply } from '../platform/messages/index.js';
 import { GatewayOptions } from '../platform/options/index.js';
 import { checkedHeadersOf, type Verdict } from '../providers/index.js';
-import { Router } from '../routing/index.js';
+import { ProviderInspector, Router } from '../routing/index.js';
 import type { SendableEvent } from '../sending/index.js';
 import { eventKey, type NewEvent, takeKey } from '../store/index.js';
 import { repeatKeyOf } from './repeat-key.js';
@@ -43,6 +43,7 @@ function rejectionReply({
 export class WebhookCheck {
   constructor(
     private readonly router: Router,
+    private readonly inspector: ProviderInspector,
     private readonly database: Database,
     private readonly options: GatewayOptions,
   ) {}
@@ -89,7 +90,7 @@ export class WebhookCheck {
     sql: Sql,
   ): Promise<Verdict> {
     const url = `${this.options.publicUrl}/w/${path}${query}`;
-    const verdict = await this.router.inspect(endpoint, { method, url, headers, body }, receivedAtMs);
+    const verdict = await this.inspector.inspect(endpoint, { method, url, headers, body }, receivedAtMs);
     if (verdict.kind !== 'event' || !verdict.singleUse) return verdict;
 
     const { token, fingerprint } = verdict.singleUse;

@@ -4,6 +4,9 @@ import { schemeOf } from './preset.js';
 import { ProviderRequest } from './provider-request.js';
 import type { ProviderInput } from './refusal-task.js';
 
+/** Starts the reason of a request that could not be checked just now, and so may be genuine. */
+export const CERTIFICATE_NOT_FETCHED = 'certificate not fetched';
+
 /** Whether only the provider can sign, with a certificate that has to be fetched from it. */
 export function signsWithCertificate(config: ProviderConfig): boolean {
   const preset = findPreset(config.name);

@@ -1,6 +1,7 @@
 export * from './as-of.js';
 export type { Position } from './batches.js';
 export * from './bulk-replay.service.js';
+export * from './certificate-recheck.js';
 export * from './match-counter.js';
 export type { Outlook } from './plan-step.js';
 export { waitsForListener } from './replay-rules.js';

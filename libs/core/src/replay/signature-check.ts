@@ -5,7 +5,7 @@ import { EventLoader, type StoredEvent, throwUnknown } from '../history/index.js
 import { RejectedEvents } from '../ingest/index.js';
 import { receivedAtMsOf, type Sql } from '../platform/database/index.js';
 import { GatewayOptions } from '../platform/options/index.js';
-import { Router } from '../routing/index.js';
+import { ProviderInspector } from '../routing/index.js';
 import { clearLateRejection, markVerified, rejectLate } from '../store/index.js';
 
 export type Checkable = Pick<StoredEvent, 'endpoint' | 'verifiedBy' | 'rejection'>;
@@ -17,7 +17,7 @@ export class SignatureCheck {
     private readonly configuration: Configuration,
     private readonly rejected: RejectedEvents,
     private readonly loader: EventLoader,
-    private readonly router: Router,
+    private readonly inspector: ProviderInspector,
     private readonly options: GatewayOptions,
   ) {}
 
@@ -42,7 +42,7 @@ export class SignatureCheck {
     if (endpoint.provider?.secret !== undefined) {
       const { id, method, suffix, query, headers, body } = event;
       const url = `${this.options.publicUrl}/w/${endpoint.path}${suffix}${query}`;
-      const reason = await this.router.refusalOf(
+      const reason = await this.inspector.refusalOf(
         endpoint,
         { method, url, headers, body },
         receivedAtMsOf(id),

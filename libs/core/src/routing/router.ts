@@ -14,12 +14,9 @@ import {
   type Recipient,
   takesReceivedEvents,
 } from '../configuration/index.js';
-import type { Message } from '../platform/messages/index.js';
 import { GatewayOptions } from '../platform/options/index.js';
-import { namesTypes, type ProviderInput, refusalTask, type Verdict } from '../providers/index.js';
-import { type MissingCertificate, ProviderHosts } from '../sending/index.js';
+import { namesTypes } from '../providers/index.js';
 import { missingRecipient, type NewDelivery, storedKey } from '../store/index.js';
-import { inspectTask } from './inspect-task.js';
 import { selectAll, type SelectionContext } from './select-all.js';
 import { Selector } from './selector.js';
 import { type PassedOver, unroutedReason } from './unrouted-reason.js';
@@ -48,24 +45,7 @@ export class Router {
   constructor(
     private readonly configuration: Configuration,
     private readonly options: GatewayOptions,
-    private readonly providers: ProviderHosts,
   ) {}
-
-  /** What the endpoint's provider makes of a request. */
-  async inspect(endpoint: ActiveEndpoint, message: Message, nowMs: number): Promise<Verdict> {
-    const input = this.providerInput(endpoint, message, nowMs);
-    return this.providers.check(inspectTask, input, endpoint.path, rejectionFor);
-  }
-
-  /** Why a request fails the secret of the endpoint's provider, if it does. */
-  async refusalOf(
-    endpoint: ActiveEndpoint,
-    message: Message,
-    receivedAtMs: number,
-  ): Promise<string | undefined> {
-    const input = this.providerInput(endpoint, message, receivedAtMs);
-    return this.providers.check(refusalTask, input, endpoint.path, ({ reason }) => reason);
-  }
 
   /** Routes a received event. Throws when none of the endpoint's destinations exists. */
   async route(endpoint: ActiveEndpoint, event: ReadableEvent): Promise<Routing> {
@@ -187,17 +167,7 @@ export class Router {
       reason: deliveries.length > 0 ? undefined : unroutedReason(passedOver),
     };
   }
-
-  private providerInput(
-    { provider }: ActiveEndpoint,
-    { method, url, headers, body }: Message,
-    atMs: number,
-  ): ProviderInput {
-    return { provider: provider!, method, url, headers, body, atMs, maxBodyBytes: this.options.maxBodyBytes };
-  }
 }
-
-const rejectionFor = (missing: MissingCertificate): Verdict => ({ kind: 'rejected', ...missing });
 
 function deliveryOf(recipient: ActiveDestination, orderingValue?: string, failure?: string): NewDelivery {
   const path = recipient.policy.orderingKey;

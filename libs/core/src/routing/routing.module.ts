@@ -1,7 +1,8 @@
 import { Global, Module } from '@nestjs/common';
+import { ProviderInspector } from './provider-inspector.js';
 import { Router } from './router.js';
 
-const SERVICES = [Router];
+const SERVICES = [ProviderInspector, Router];
 
 @Global()
 @Module({ providers: SERVICES, exports: SERVICES })

@@ -2,7 +2,12 @@ import { type KeyObject, X509Certificate } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { runBodyTask } from '../bodies/index.js';
 import { Faults } from '../platform/logging/index.js';
-import { certificateUrlTask, type ProviderInput, signsWithCertificate } from '../providers/index.js';
+import {
+  CERTIFICATE_NOT_FETCHED,
+  certificateUrlTask,
+  type ProviderInput,
+  signsWithCertificate,
+} from '../providers/index.js';
 import { ProviderCalls, SenderLoader } from './provider-calls.js';
 
 /** A request that was signed on a certificate's last day may be retried for days. */
@@ -64,8 +69,10 @@ export class ProviderHosts {
     if (url === undefined) return {};
 
     const result = await this.certificates.get(url, endpoint);
-    if ('problem' in result)
-      return { reason: `certificate not fetched: ${result.problem}`, isTemporary: !result.isFinal };
+    if ('problem' in result) {
+      const cause = result.isFinal ? 'certificate refused' : CERTIFICATE_NOT_FETCHED;
+      return { reason: `${cause}: ${result.problem}`, isTemporary: !result.isFinal };
+    }
     const { key, expiresAtMs } = result.value;
     if (input.atMs > expiresAtMs + EXPIRY_GRACE_MS)
       return { reason: 'certificate refused: it has expired', isTemporary: false };

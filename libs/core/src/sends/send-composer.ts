@@ -15,7 +15,7 @@ import {
   withNewId,
 } from '../providers/drafts/index.js';
 import { providerConfigProblem, suggestProvider } from '../providers/index.js';
-import { hasDotSegment, matchPath, Router } from '../routing/index.js';
+import { hasDotSegment, matchPath, ProviderInspector } from '../routing/index.js';
 import { withoutGatewayCookies } from '../store/index.js';
 import { editedCopy, givenBody, withGivenParts } from './edit-draft.js';
 
@@ -37,7 +37,7 @@ export class SendComposer {
     private readonly database: Database,
     private readonly configuration: Configuration,
     private readonly loader: EventLoader,
-    private readonly router: Router,
+    private readonly inspector: ProviderInspector,
     private readonly options: GatewayOptions,
   ) {}
 
@@ -98,7 +98,11 @@ export class SendComposer {
   /** As for a replay, what arrived unchecked or was rejected has to pass today's secret. */
   private async refusalOf(event: StoredEvent, endpoint: ActiveEndpoint): Promise<string | undefined> {
     if (event.verifiedBy !== null || event.privateTo !== null || !endpoint.provider?.secret) return undefined;
-    return this.router.refusalOf(endpoint, messageOf(event, this.urlOf(endpoint)), receivedAtMsOf(event.id));
+    return this.inspector.refusalOf(
+      endpoint,
+      messageOf(event, this.urlOf(endpoint)),
+      receivedAtMsOf(event.id),
+    );
   }
 
   private endpointAt(path: string): ActiveEndpoint {

@@ -1,5 +1,6 @@
 import { CAUSES } from '@webhook-it/contracts';
 import { type Sql, storableText } from '../platform/database/index.js';
+import { CERTIFICATE_NOT_FETCHED } from '../providers/index.js';
 import { endDeliveries } from './end-deliveries.js';
 import { SENDABLE_EVENT_COLUMNS, type SendableEventRow } from './event-codec.js';
 import type { NewEvent } from './new-event.js';
@@ -7,6 +8,12 @@ import type { NewEvent } from './new-event.js';
 // What becomes of events whose signature fails, or is checked after they were stored.
 
 const ANSWERED_401 = 'rejection IS NOT NULL AND NOT rejected_late';
+const AWAITS_CERTIFICATE = `starts_with(rejection, '${CERTIFICATE_NOT_FETCHED}')`;
+
+interface Quota {
+  count: number;
+  bytes: number;
+}
 
 export async function markVerified(sql: Sql, eventId: string, providerName: string): Promise<void> {
   await sql.rows('UPDATE events SET verified_by = $2 WHERE id = $1', [eventId, providerName]);
@@ -26,25 +33,55 @@ export async function rejectLate(sql: Sql, eventId: string, reason: string): Pro
   await endDeliveries(sql, { eventIds: [eventId] }, { status: 'failed', cause: CAUSES.rejected, reason });
 }
 
-/** Deletes all but each endpoint's latest requests that were answered 401. */
+/** Deletes all but each endpoint's latest rejected requests. Those that await a certificate have a quota of their own. */
 export async function trimRejected(
   sql: Sql,
   endpoints: string[],
-  kept: { count: number; bytes: number },
+  kept: { refused: Quota; awaiting: Quota },
 ): Promise<void> {
   await sql.rows(
     `DELETE FROM events WHERE id = ANY (ARRAY(
        SELECT id FROM events WHERE ${ANSWERED_401} AND id = ANY (ARRAY(
          SELECT rejected.id FROM unnest($1::text[]) AS path, LATERAL (
-           SELECT id, row_number() OVER newest_first AS count,
+           SELECT id, ${AWAITS_CERTIFICATE} AS awaits, row_number() OVER newest_first AS count,
                   sum(size + length(headers) + coalesce(length(sealed_credentials), 0)
                       + octet_length(suffix) + octet_length(query)) OVER newest_first AS bytes
            FROM events WHERE endpoint = path AND ${ANSWERED_401}
-           WINDOW newest_first AS (ORDER BY id DESC ROWS UNBOUNDED PRECEDING)
-         ) AS rejected WHERE count > $2 OR bytes > $3))
+           WINDOW newest_first AS (PARTITION BY ${AWAITS_CERTIFICATE} ORDER BY id DESC ROWS UNBOUNDED PRECEDING)
+         ) AS rejected WHERE CASE WHEN awaits THEN count > $4 OR bytes > $5 ELSE count > $2 OR bytes > $3 END))
        FOR UPDATE SKIP LOCKED))`,
-    [[...new Set(endpoints)], kept.count, kept.bytes],
+    [
+      [...new Set(endpoints)],
+      kept.refused.count,
+      kept.refused.bytes,
+      kept.awaiting.count,
+      kept.awaiting.bytes,
+    ],
   );
+}
+
+/** The ids of an endpoint's requests that await a certificate, oldest first. */
+export async function awaitingCertificate(
+  sql: Sql,
+  endpoint: string,
+  afterId: string,
+  limit: number,
+): Promise<string[]> {
+  const rows = await sql.rows<{ id: string }>(
+    `SELECT id FROM events
+     WHERE endpoint = $1 AND id > $2 AND ${ANSWERED_401} AND ${AWAITS_CERTIFICATE} AND NOT imported
+     ORDER BY id LIMIT $3`,
+    [endpoint, afterId, limit],
+  );
+  return rows.map(({ id }) => id);
+}
+
+/** A request that awaited a certificate has been checked, and stays rejected for this reason. */
+export async function settleRejection(sql: Sql, eventId: string, reason: string): Promise<void> {
+  await sql.rows(`UPDATE events SET rejection = $2 WHERE id = $1 AND ${AWAITS_CERTIFICATE}`, [
+    eventId,
+    storableText(reason),
+  ]);
 }
 
 /** Undefined unless the event was answered 401 and is still rejected. */
