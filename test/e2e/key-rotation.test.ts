@@ -9,7 +9,7 @@ const BOTH = { WI_SECRET_KEY: NEW_KEY, WI_SECRET_KEY_PREVIOUS: OLD_KEY };
 const HISTORY = 1200;
 
 /** Every other column of bytes must be named `sealed_…`, which is how `wi rekey` finds it. */
-const NOT_ENCRYPTED = /_hash$|^events\.(body|headers)$|^attempts\.(response|sent)_body$|_key_check$/;
+const NOT_ENCRYPTED = /_hash$|^events\.(body|headers)$|^attempts\.response_body$|_key_check$/;
 
 let gateway: Gateway;
 let laptop: Laptop;
@@ -70,6 +70,13 @@ it(
     const post = (ingest = gateway.ingest) =>
       gateway.post(name, '{}', { 'x-gitlab-token': 'the gitlab token' }, ingest);
     const first: string = (await post()).body.id;
+    await gateway.eventOnce('delivered', first);
+    // As a transformation leaves them. The table's key has two columns, and a batch ends within one delivery.
+    await gateway.sql(
+      `INSERT INTO attempts (delivery_id, number, started_at, duration_ms, sealed_body)
+       SELECT delivery_id, later, started_at, 0, $1 FROM attempts, generate_series(2, 601) AS later`,
+      [new SecretBox(OLD_KEY).seal('c2VudA==')],
+    );
     await gateway.sql(
       `INSERT INTO events SELECT (json_populate_record(event, json_build_object('id', gen_random_uuid()))).*
      FROM events AS event, generate_series(1, ${HISTORY})`,
@@ -122,10 +129,15 @@ it(
         ...['headers', 'previous_secret', 'secret', 'settings', 'url'].map(
           (field) => `destinations.sealed_${field}`,
         ),
+        'attempts.sealed_body',
         'endpoints.sealed_provider',
         'events.sealed_credentials',
       ]),
     );
+
+    expect((await gateway.client.audit.list({ object: 'secret-key' })).data).toMatchObject([
+      { action: 'rotate-secret', actor: { name: 'wi rekey' } },
+    ]);
 
     await gateway.worker.stop();
     await replace(gateway.worker, { WI_SECRET_KEY: NEW_KEY });

@@ -2,7 +2,7 @@ import { createHmac, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
-import { CAUSES, MAX_ANSWER_BYTES, type RespondPatch } from '@webhook-it/contracts';
+import { CAUSES, MASK, MAX_ANSWER_BYTES, type RespondPatch } from '@webhook-it/contracts';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
   ADMIN_KEY,
@@ -113,6 +113,12 @@ describe.concurrent('the sender', () => {
 
     receiver.respond = says(200, gzipSync('packed'), { 'Content-Encoding': 'gzip' });
     expect((await gateway.post(name)).text).toBe('packed');
+  });
+
+  it("gets none of the destination's secrets from an app that repeats its request", async ({ expect }) => {
+    const respond: Responder = ({ headers }, response) => void response.end(JSON.stringify(headers));
+    const { name } = await route({ respond, headers: { 'X-Team': 'payments', 'X-Key': 'MARK4' } });
+    expect(JSON.parse((await gateway.post(name)).text)).toMatchObject({ 'x-team': MASK, 'x-key': MASK });
   });
 
   it('gets the answer to a transformed request, and the fallback if the code fails or drops it', async ({

@@ -15,6 +15,8 @@ export const AUDIT_KINDS = [
   'listeners',
   'queues',
   'replays',
+  'secret-key',
+  'sessions',
 ] as const;
 export type AuditKind = (typeof AUDIT_KINDS)[number];
 

@@ -53,6 +53,6 @@ export function maskUrlTokens(url: string): string {
   return joinUrlParts({ ...parts, path: segments.join('/'), query: maskQueryTokens(parts.query) });
 }
 
-function looksLikeToken(segment: string): boolean {
-  return segment.length >= MIN_TOKEN_LENGTH && /[a-z]/i.test(segment) && /\d/.test(segment);
+export function looksLikeToken(text: string): boolean {
+  return text.length >= MIN_TOKEN_LENGTH && /[a-z]/i.test(text) && /\d/.test(text);
 }

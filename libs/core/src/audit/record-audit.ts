@@ -38,7 +38,7 @@ const ENTRIES = new Columns<NewAuditEntry>({
  * without the other. It takes no lock.
  */
 export async function recordAudit(
-  transaction: Sql,
+  transaction: Pick<Sql, 'rows'>,
   entries: NewAuditEntry | undefined | readonly (NewAuditEntry | undefined)[],
   actor: KnownActor = currentActor(),
 ): Promise<void> {

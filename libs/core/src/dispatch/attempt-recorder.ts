@@ -30,7 +30,7 @@ export class AttemptRecorder {
       destinationIdOf: ({ destination }: RecordedAttempt) => destination.id,
       run: (attempts: RecordedAttempt[]) => deliveries.record(attempts),
       weight: {
-        of: ({ report }: RecordedAttempt) => report.transformed?.body?.length ?? 0,
+        of: ({ report }: RecordedAttempt) => report.transformed?.sealedBody?.length ?? 0,
         max: SENT_BYTES_PER_STATEMENT,
       },
     };

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type ActiveDestination, type ActiveEndpoint, Configuration } from '../configuration/index.js';
 import { Database } from '../platform/database/index.js';
+import { SecretBox } from '../platform/encryption/index.js';
 import { Faults } from '../platform/logging/index.js';
 import { Batcher, SingleFlight } from '../platform/timing/index.js';
 import { Tracer } from '../platform/tracing/index.js';
@@ -8,6 +9,7 @@ import { AnswerPasser } from '../replies/index.js';
 import {
   type AttemptReport,
   isTestEvent,
+  maskAnswer,
   reportOf,
   RequestPreparer,
   Sender,
@@ -62,6 +64,7 @@ export class AttemptRunner {
     private readonly passer: AnswerPasser,
     private readonly tracer: Tracer,
     private readonly faults: Faults,
+    private readonly box: SecretBox,
   ) {}
 
   /** Never rejects. */
@@ -131,8 +134,12 @@ export class AttemptRunner {
     });
     span?.end(outcome);
     const report = reportOf(event, prepared.request, outcome);
-    report.transformed = transformedAttempt(event, prepared.request, destination.policy.isWebhook);
-    return { report, answer: outcome.whole };
+    report.transformed = transformedAttempt(
+      event,
+      prepared.request,
+      destination.policy.isWebhook ? this.box : undefined,
+    );
+    return { report, answer: outcome.whole && maskAnswer(outcome.whole, destination) };
   }
 
   private conclude(

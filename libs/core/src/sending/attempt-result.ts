@@ -34,7 +34,7 @@ export interface AttemptReport {
   transformed?: {
     /** Whole and masked. Null if nothing was sent. */
     url: string | null;
-    /** Kept only where a subscriber may ask for it. */
-    body?: Buffer;
+    /** Its base64. Kept only where a subscriber may ask for it. */
+    sealedBody?: Buffer;
   };
 }

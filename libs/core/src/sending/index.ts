@@ -2,6 +2,7 @@ export * from './addressee.js';
 export * from './attempt-result.js';
 export { CONNECTION_HEADERS, hopsOf } from './forwarded-headers.js';
 export * from './header-rules.js';
+export * from './mask-answer.js';
 export * from './mask-response.js';
 export { SenderLoader } from './provider-calls.js';
 export * from './provider-hosts.js';

@@ -1,14 +1,17 @@
 import {
   CAUSES,
+  MASK,
   maskQueryTokens,
   maskUrlTokens,
   type ProviderConfig,
   TRANSFORM_DROP,
 } from '@webhook-it/contracts';
+import type { SecretBox } from '../platform/encryption/index.js';
 import type { Addressee } from './addressee.js';
 import type { AttemptReport, AttemptResult } from './attempt-result.js';
 import { maskResponse } from './mask-response.js';
 import type { PreparedRequest } from './request-preparer.js';
+import { escapeForPattern, MIN_SECRET_LENGTH } from './secret-spellings.js';
 import type { SendableEvent } from './sendable-event.js';
 import { joinUrl, parseTarget } from './target.js';
 import { describeFailure, type TransformRun } from './transform/index.js';
@@ -22,7 +25,10 @@ export function unsentReport(
 ): AttemptReport {
   // Every role can read an attempt, and code may log its env or the sender's credentials.
   const masked = (text: string): string =>
-    maskResponse(Buffer.from(text), event, addressee, provider).toString();
+    maskShortValues(
+      maskResponse(Buffer.from(text), event, addressee, provider).toString(),
+      addressee.transform?.env,
+    );
   const result: AttemptResult =
     run.kind === 'dropped'
       ? { kind: 'dropped', cause: TRANSFORM_DROP, reason: TRANSFORM_DROP, countsAgainstDestination: false }
@@ -30,7 +36,7 @@ export function unsentReport(
   const message =
     run.kind === 'dropped'
       ? TRANSFORM_DROP
-      : `${CAUSES.transform}: ${masked(describeFailure(run)).replace(/\s*\n\s*/g, ' ')}`;
+      : `${CAUSES.transform}: ${describeFailure({ ...run, message: masked(run.message) }).replace(/\s*\n\s*/g, ' ')}`;
   return {
     result,
     responseStatus: null,
@@ -40,11 +46,21 @@ export function unsentReport(
   };
 }
 
-/** What is stored of a request that a transformation changed. */
+/** A value that is too short to look for inside words is masked where it stands by itself. */
+function maskShortValues(text: string, env: Record<string, string> | null | undefined): string {
+  const short = Object.values(env ?? {}).filter((value) => value !== '' && value.length < MIN_SECRET_LENGTH);
+  if (short.length === 0) return text;
+  return text.replace(
+    new RegExp(`(?<![a-zA-Z\\d])(?:${short.map(escapeForPattern).join('|')})(?![a-zA-Z\\d])`, 'g'),
+    MASK,
+  );
+}
+
+/** What is stored of a request that a transformation changed. With `box` its body is too, sealed: it may hold `env`. */
 export function transformedAttempt(
   event: SendableEvent,
   { addressee, provider, changed }: PreparedRequest,
-  keepsBody: boolean,
+  box: SecretBox | undefined,
 ): AttemptReport['transformed'] {
   if (!changed) return undefined;
   const { origin, path, query } = addressee.target;
@@ -54,5 +70,5 @@ export function transformedAttempt(
     suffix: masked(changed.suffix),
     query: masked(maskQueryTokens(changed.query)),
   });
-  return { url, body: keepsBody ? changed.body : undefined };
+  return { url, sealedBody: box?.seal(changed.body.toString('base64')) };
 }

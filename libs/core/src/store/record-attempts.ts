@@ -43,7 +43,7 @@ const ATTEMPTS = new Columns<FinishedAttempt>({
   delay_ms: ['float8', ({ next }) => (next.status === 'pending' ? next.delayMs : null)],
   not_before_ms: ['float8', ({ next }) => (next.status === 'cancelled' ? null : next.notBeforeMs)],
   is_transformed: ['boolean', ({ report }) => report.transformed !== undefined],
-  sent_body: ['text', ({ report }) => report.transformed?.body?.toString('base64')],
+  sealed_body: ['text', ({ report }) => report.transformed?.sealedBody?.toString('base64')],
   cause: [
     'text',
     ({ report: { result } }) => (result.kind === 'delivered' ? null : storableText(result.cause)),
@@ -92,9 +92,9 @@ const RECORD: Prepared = {
       RETURNING attempt.*
     ), saved AS (
       INSERT INTO attempts (delivery_id, number, started_at, duration_ms, response_status, response_body, error, url,
-                            is_transformed, sent_body)
+                            is_transformed, sealed_body)
       SELECT id, number, now() - ago_ms * interval '1 millisecond', duration_ms, response_status,
-             decode(response_body, 'base64'), error, url, is_transformed, decode(sent_body, 'base64')
+             decode(response_body, 'base64'), error, url, is_transformed, decode(sealed_body, 'base64')
       FROM updated
     )
     SELECT json_agg(id) AS ids FROM updated`,

@@ -18,6 +18,7 @@ import { DestinationStore, type OpenDestination } from '../destinations/index.js
 import { EventLoader, resolveFilter, showDelivery, throwUnknown } from '../history/index.js';
 import { TestEvents } from '../ingest/index.js';
 import { Database, isUuid, parseDeliveryId, showEventId } from '../platform/database/index.js';
+import { SecretBox } from '../platform/encryption/index.js';
 import { decodeCursor, mapPage, toPage } from '../platform/paging/index.js';
 import { ReplayService } from '../replay/index.js';
 import { TEST_EVENT_TYPE } from '../sending/index.js';
@@ -40,6 +41,7 @@ export class WebhookDeliveries {
     private readonly loader: EventLoader,
     private readonly database: Database,
     private readonly replays: ReplayService,
+    private readonly box: SecretBox,
   ) {}
 
   async list(
@@ -68,7 +70,7 @@ export class WebhookDeliveries {
   async payload({ account }: WebhookAccess, deliveryId: string): Promise<Buffer> {
     const { delivery, webhook } = await this.ownDelivery(account, deliveryId);
     const attempt = await this.repository.lastSent(delivery.id);
-    if (attempt?.sentBody) return attempt.sentBody;
+    if (attempt?.sealedBody) return Buffer.from(this.box.open(attempt.sealedBody), 'base64');
     if (attempt?.isTransformed ?? webhook.transform)
       throw new GatewayError('not_found', 'Nothing has been sent for this delivery');
     return ((await this.loader.one(this.database, delivery.eventId)) ?? throwUnknown('delivery')).body;

@@ -25,7 +25,7 @@ export interface WebhookDeliveryRow extends DeliveryRow {
 interface SentAttempt {
   isTransformed: boolean;
   /** Only what a transformation made. */
-  sentBody: Buffer | null;
+  sealedBody: Buffer | null;
 }
 
 /** A webhook at one URL. Sealing never gives the same bytes twice, so they tell each setting of a URL from the next. */
@@ -91,8 +91,8 @@ export class WebhookRepository {
   /** The latest attempt that sent something, or else one that its transformation failed or dropped. */
   async lastSent(deliveryId: number): Promise<SentAttempt | undefined> {
     const [attempt] = await this.database.rows<SentAttempt>(
-      `SELECT is_transformed AS "isTransformed", sent_body AS "sentBody" FROM attempts WHERE delivery_id = $1
-       ORDER BY is_transformed AND sent_body IS NULL, number DESC LIMIT 1`,
+      `SELECT is_transformed AS "isTransformed", sealed_body AS "sealedBody" FROM attempts WHERE delivery_id = $1
+       ORDER BY is_transformed AND sealed_body IS NULL, number DESC LIMIT 1`,
       [deliveryId],
     );
     return attempt;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { GATEWAY, recordAudit } from '@webhook-it/core/audit';
 import type { Sql } from '@webhook-it/core/platform/database';
 import type { SecretBox } from '@webhook-it/core/platform/encryption';
 import { causeOf } from '@webhook-it/core/platform/logging';
@@ -17,6 +18,8 @@ const SESSION = `SET statement_timeout = 0; SET lock_timeout = '250ms'`;
 const SETTLE_MS = 3000;
 const WRITERS_POLL_MS = 100;
 const PROGRESS_EVERY_MS = 5000;
+/** It talks to the database directly, so there is no key to name. */
+const REKEY = { ...GATEWAY, name: 'wi rekey' };
 
 /**
  * Moves everything from the previous secret key to the current one while the apps run. Each step is one statement,
@@ -58,16 +61,23 @@ async function switchKey(client: pg.Client, box: SecretBox): Promise<Buffer> {
     (await client.query<{ sealed: Buffer }>('SELECT secret_key_check AS sealed FROM configuration')).rows[0]!
       .sealed;
   const old = await readCheck();
-  await client.query(
+  await client.query('BEGIN');
+  const { rowCount } = await client.query(
     `UPDATE configuration SET previous_key_check = secret_key_check, secret_key_check = $1, version = version + 1
      WHERE secret_key_check = $2 AND secret_key_check <> $1`,
     [box.reseal(old), old],
   );
+  if (rowCount) await recordAudit(sqlOf(client), { action: 'rotate-secret', object: 'secret-key' }, REKEY);
+  await client.query('COMMIT');
   return readCheck();
 }
 
+const sqlOf = (client: pg.Client): Pick<Sql, 'rows'> => ({
+  rows: async (text, values = []) => (await client.query(text as string, [...values])).rows,
+});
+
 async function waitForWritesUnderWay(client: pg.Client): Promise<void> {
-  const sql: Pick<Sql, 'rows'> = { rows: async (text) => (await client.query(text)).rows };
+  const sql = sqlOf(client);
   await sleep(SETTLE_MS);
   const earlier = new Set(await eventWriters(sql));
   while ((await eventWriters(sql)).some((writer) => earlier.has(writer))) await sleep(WRITERS_POLL_MS);
