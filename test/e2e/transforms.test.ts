@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AdminClient } from '@webhook-it/client';
 import { MASK } from '@webhook-it/contracts';
+import { SecretBox } from '@webhook-it/core/platform/encryption';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
@@ -13,7 +14,7 @@ import {
   link,
   openDashboard,
 } from '../support/browser.js';
-import { ADMIN_KEY, Gateway, githubPayloads, ROOT, until } from '../support/index.js';
+import { ADMIN_KEY, Gateway, SECRET_KEY, githubPayloads, ROOT, until } from '../support/index.js';
 import { Laptop } from '../support/laptop.js';
 import { runListener } from '../support/listener.js';
 import { subscribe } from '../support/subscriber.js';
@@ -163,6 +164,15 @@ describe.concurrent('a destination with a transformation', () => {
     expect(JSON.stringify([audit, rows, gateway.output])).not.toContain(TOKEN);
   });
 
+  it('has a short or encoded value of env masked in what it logs', async ({ expect }) => {
+    const encoded = [btoa(`user:${TOKEN}`), Buffer.from(TOKEN).toString('hex')];
+    const code = `export default (_, { env }) => { console.log(env.PIN, 'step 11', ...${JSON.stringify(encoded)}); throw Error(env.PIN); };`;
+    const { send } = await gateway.route({ transform: { code, env: { TOKEN, PIN: '1' } } });
+    expect((await attemptOf('failed', await send())).error).toMatch(
+      /^transformation failed: line 1: Error: \*{8}\n\*{8} step 11 dXNlcjp\*{8}\w?=* \*{8}$/,
+    );
+  });
+
   it('fails a delivery whose code runs away, while another destination goes on', async ({ expect }) => {
     const runaway = await gateway.route({
       transform: {
@@ -221,7 +231,7 @@ describe.concurrent('a destination with a transformation', () => {
     expect((await gateway.api('GET', path, undefined, subscriber.key)).text).toBe('[1,2]');
   });
 
-  it('is not got round by a subscriber who deletes its webhook, sets it up again and replays', async ({
+  it('is not got round by a subscriber who adds a webhook, or deletes its own and makes it again', async ({
     expect,
   }) => {
     const { account, key, put, publish, receiver } = await subscribe(gateway);
@@ -231,13 +241,23 @@ describe.concurrent('a destination with a transformation', () => {
     await gateway.client.accounts.webhooksOf(account).update(await firstId(), { transform });
     await gateway.eventOnce('delivered', await publish('user.created', 'PRIVATE'));
 
-    await webhooks.remove(await firstId());
+    const expectRedacted = async (count: number) => {
+      const id = await publish('user.created', 'PRIVATE');
+      await gateway.eventOnce('delivered', id);
+      const sent = receiver.requests.filter(({ headers }) => headers['x-mp-event-id'] === id);
+      expect(sent.map(({ body }) => String(body))).toEqual(Array(count).fill('redacted'));
+    };
+    await webhooks.create({ url: receiver.url });
+    await expectRedacted(2);
+
+    for (const { id } of (await webhooks.list()).data) await webhooks.remove(id);
     await put({ enabled: true, url: receiver.url });
     const everything = { status: 'delivered', missed: true } as const;
     expect(await webhooks.replays.preview(await firstId(), everything)).toMatchObject({ matched: 0 });
+    await expectRedacted(1);
   });
 
-  it('has what it sent to a subscriber erased with the event, and kept for no other destination', async ({
+  it('has what it sent to a subscriber encrypted, erased with the event, and kept for no other destination', async ({
     expect,
   }) => {
     const { account, publish } = await subscribe(gateway);
@@ -248,7 +268,11 @@ describe.concurrent('a destination with a transformation', () => {
     const id = await publish();
     await gateway.eventOnce('delivered', id);
 
-    const kept = () => gateway.sql('SELECT FROM attempts WHERE sent_body = $1', [Buffer.from(id)]);
+    const box = new SecretBox(SECRET_KEY);
+    const kept = async () =>
+      (await gateway.sql('SELECT sealed_body FROM attempts WHERE sealed_body IS NOT NULL')).filter(
+        (row) => atob(box.open(row.sealed_body)) === id,
+      );
     expect(await kept()).toHaveLength(1);
     await gateway.client.erasures.start({ account });
     await expect.poll(kept).toEqual([]);

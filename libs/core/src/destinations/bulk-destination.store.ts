@@ -9,6 +9,7 @@ import {
   type DestinationRow,
   type DestinationStatus,
   STORED_DESTINATION,
+  updateRow,
   upsertRows,
 } from '../configuration/index.js';
 import { SecretBox } from '../platform/encryption/index.js';
@@ -92,6 +93,17 @@ export class BulkDestinationStore {
         removals.flatMap(({ destination, withEndpoint }) => (withEndpoint ? destination.id : [])),
       ],
     );
+    // The account's next webhook gets this code, so that deleting one is no way round it.
+    for (const { id, isWebhook, transform } of destinations) {
+      if (!isWebhook || !transform) continue;
+      const kept = { transform: { code: transform.code } };
+      await updateRow(
+        change,
+        'destinations',
+        id,
+        STORED_DESTINATION.columnsFor(kept, ['transform'], this.box),
+      );
+    }
     this.effects.ofDeletions(change, destinations);
   }
 

@@ -27,6 +27,7 @@ import { allOf, Parameters, parseDestinationId, type Sql } from '../platform/dat
 import { SecretBox } from '../platform/encryption/index.js';
 import { decodeCursor, mapPage, toPage } from '../platform/paging/index.js';
 import { changedFrom } from '../platform/patching/index.js';
+import { ofPresentAccount } from '../store/index.js';
 import { BulkDestinationStore } from './bulk-destination.store.js';
 import { DestinationEffects } from './destination-effects.js';
 import { destinationEntries } from './destination-entries.js';
@@ -82,6 +83,17 @@ export class DestinationStore {
       [account],
     );
     return rows.map((row) => this.open(row));
+  }
+
+  /** Undefined unless the account that has the name today has deleted a webhook. */
+  async lastDeletedWebhookOf(sql: Sql, account: string): Promise<OpenDestination | undefined> {
+    const [row] = await selectDestinations(
+      sql,
+      `WHERE account = $1 AND is_webhook AND deleted_at IS NOT NULL AND ${ofPresentAccount('destinations')}
+       ORDER BY deleted_at DESC LIMIT 1`,
+      [account],
+    );
+    return row && this.open(row);
   }
 
   /** The URL of each of these destinations that exists. Reads far less than `named`, for long lists. */

@@ -20,7 +20,6 @@ import { Database, type Sql } from '../platform/database/index.js';
 import { GatewayOptions } from '../platform/options/index.js';
 import { decodeCursor, toPage } from '../platform/paging/index.js';
 import type { Tagged } from '../platform/patching/index.js';
-import { ofPresentAccount } from '../store/index.js';
 import { showAccountWebhook, showWebhook } from './show-webhook.js';
 import { type WebhookAccess, webhookEtag, WebhookFinder } from './webhook-finder.js';
 import { type Written, WebhookWriter } from './webhook-writer.js';
@@ -121,18 +120,16 @@ export class WebhookService {
       throw new GatewayError('invalid', `An account may have ${max} webhooks at most; delete one first`);
   }
 
-  /** A replay finds deliveries by their destination's name, so a new webhook never gets that of one which the account had before. */
-  private async freshName(sql: Sql, account: string): Promise<string> {
-    const earlier = await sql.rows(
-      `SELECT FROM destinations WHERE account = $1 AND is_webhook AND ${ofPresentAccount('destinations')} LIMIT 1`,
-      [account],
-    );
-    return firstNameOf(account) + (earlier.length > 0 ? `:${randomBytes(5).toString('hex')}` : '');
-  }
-
   private async insert(change: ConfigurationChange, account: string): Promise<OpenDestination> {
-    const name = await this.freshName(change, account);
-    return this.store.create(change, { name, account }, { isWebhook: true, enabled: false });
+    const others = await this.store.webhooksOf(change, account);
+    const deleted = others.length === 0 ? await this.store.lastDeletedWebhookOf(change, account) : undefined;
+    const earlier = deleted ? [deleted] : others;
+    // A replay finds deliveries by their destination's name, so none is used twice.
+    const name = firstNameOf(account) + (earlier.length > 0 ? `:${randomBytes(5).toString('hex')}` : '');
+    // An admin's code may keep something from the subscriber. Its env was meant for one server, and stays there.
+    const code = earlier.find(({ transform }) => transform)?.transform!.code;
+    const fields = { name, account, transform: code === undefined ? null : { code } };
+    return this.store.create(change, fields, { isWebhook: true, enabled: false });
   }
 
   private async show({ webhook, generatedSecret }: Written): Promise<Tagged<AccountWebhook>> {
