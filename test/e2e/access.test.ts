@@ -36,12 +36,14 @@ const POLICY: [RegExp, Role[] | 'anyone'][] = [
 ];
 
 const INTERNAL_ROUTES = [
+  'DELETE /internal/people/{id}/sessions',
   'GET /internal/alerts',
   'GET /internal/alerts/channels',
   'GET /internal/deletions/accounts/{name}',
   'GET /internal/deletions/event-types/{name}',
   'GET /internal/import-limits',
   'GET /internal/info',
+  'GET /internal/people',
   'GET /internal/search/destinations',
   'GET /internal/search/endpoints',
   'GET /internal/statistics',

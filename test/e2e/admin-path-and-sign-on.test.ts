@@ -272,6 +272,22 @@ describe('single sign-on', () => {
     expect((await ask(`${base}/endpoints`, { headers })).status).toBe(401);
   });
 
+  it("lets an admin end all of one person's sessions", async () => {
+    claims = { ...ADA, sub: 'auth0|u/4', email: 'left@example.com' };
+    const leaver = [(await signOn()).session, (await signOn()).session];
+    claims = ADA;
+    const { session: other } = await signOn();
+    const laptop = new Laptop({ WI_URL: base, WI_API_KEY: ADMIN_KEY });
+    onTestFinished(() => laptop.dispose());
+
+    expect(await laptop.wi('sessions')).toMatch(/oidc:auth0\|u\/4 .*left@example.com\) +admin +2 /);
+    expect(await laptop.wi('sessions end left@example.com')).toContain('ended 2 session(s)');
+    const answers = await Promise.all(
+      [...leaver, other].map((headers) => ask(`${base}/endpoints`, { headers })),
+    );
+    expect(answers.map(({ status }) => status)).toEqual([401, 401, 200]);
+  });
+
   it('leaves admin, sessions and keys working while the provider is away', async () => {
     const { session: headers } = await signOn();
     const providerPort = provider.address().port;

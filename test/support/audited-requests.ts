@@ -236,6 +236,14 @@ export const AUDITED_REQUESTS: Record<string, Prepare> = {
   ...ofSubscribers('/webhook'),
   ...ofSubscribers('/api/external/v1/webhook'),
 
+  'DELETE /internal/people/{}/sessions': async (gateway) => {
+    const subject = newName();
+    await gateway.sql(
+      `INSERT INTO sessions (token_hash, person, is_ticket, expires_at) VALUES ($1, $2, false, now() + interval '1 hour')`,
+      [Buffer.from(subject), JSON.stringify({ subject, name: 'Ada' })],
+    );
+    return { parameters: [`oidc:${subject}`], action: 'delete', object: `sessions/oidc:${subject}` };
+  },
   'POST /internal/link/open': async (gateway) => {
     const body = await newLink(gateway);
     return { body, action: 'create', object: `listeners/${body.name}` };

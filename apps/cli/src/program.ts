@@ -15,6 +15,7 @@ import { registerOutbox } from './commands/outbox.js';
 import { registerRun } from './commands/run.js';
 import { registerSend } from './commands/send.js';
 import { registerServe } from './commands/serve.js';
+import { registerSessions } from './commands/sessions.js';
 import { registerTransform } from './commands/transform.js';
 import { registerWebhooks } from './commands/webhooks.js';
 
@@ -58,6 +59,7 @@ export function createProgram(): Command {
   registerWebhooks(program);
   registerEventTypes(program);
   registerKeys(program);
+  registerSessions(program);
   registerAudit(program);
   registerGatewayCommands(program);
 

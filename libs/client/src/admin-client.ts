@@ -170,6 +170,12 @@ export class AdminClient {
     revoke: (id: string): Promise<void> => this.delete(`/api-keys/${one(id)}`),
   };
 
+  /** Of the people who have signed on. */
+  readonly sessions = {
+    list: (): Promise<Api.SignedOnPerson[]> => this.get('/internal/people'),
+    end: (personId: string): Promise<void> => this.delete(`/internal/people/${one(personId)}/sessions`),
+  };
+
   readonly audit = {
     list: (query?: Partial<Api.AuditQuery>): Promise<Api.Page<Api.AuditEntry>> => this.get('/audit', query),
   };
@@ -194,9 +200,9 @@ export class AdminClient {
   readonly eventTypes = {
     list: (paging?: Paging): Promise<Api.Page<Api.EventTypeDefinition>> => this.get('/event-types', paging),
     get: (name: string): Promise<Api.EventTypeDefinition> => this.get(`/event-types/${one(name)}`),
-    /** Creates the entry, or changes the fields that are given. */
+    /** Creates the entry, or replaces the fields that are given. */
     put: (name: string, entry: Partial<Api.EventTypeEntry>): Promise<Api.EventTypeDefinition> =>
-      this.put(`/event-types/${one(name)}`, entry),
+      this.put(`/event-types/${one(name)}`, { ...entry, replace: true }),
     remove: (name: string): Promise<void> => this.delete(`/event-types/${one(name)}`),
   };
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Caller } from './api-keys.js';
+import type { Caller, Role } from './api-keys.js';
 
 /** Carries the part of a browser's session that is not in its cookie. */
 export const SESSION_SECRET_HEADER = 'x-wi-session';
@@ -27,3 +27,14 @@ export const signOnAnswerSchema = z.strictObject({
   query: z.string().max(16_384),
 });
 export type SignOnAnswer = z.infer<typeof signOnAnswerSchema>;
+
+/** Someone with open sessions from single sign-on. */
+export interface SignedOnPerson {
+  /** As the `keyId` of their audit entries. */
+  id: string;
+  name: string;
+  /** Null if today's settings give them none. */
+  role: Role | null;
+  sessions: number;
+  lastExpiresAt: string;
+}

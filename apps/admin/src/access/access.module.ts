@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
-import { Sessions } from '@webhook-it/core/access';
+import { People, Sessions } from '@webhook-it/core/access';
+import { PeopleController } from './people.controller.js';
 import { SessionController } from './session.controller.js';
 import { SignOn } from './sign-on.js';
 
-@Module({ controllers: [SessionController], providers: [Sessions, SignOn] })
+@Module({ controllers: [PeopleController, SessionController], providers: [People, Sessions, SignOn] })
 export class AccessModule {}

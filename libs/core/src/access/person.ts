@@ -37,10 +37,12 @@ export function personOf(claims: Claims, { issuer, groupsClaim, roles }: Rules):
   return { issuer, subject: claims.sub, name: nameIn(claims), groups };
 }
 
+export const idOfPerson = ({ subject }: Person): string => `oidc:${subject}`;
+
 /** By today's settings, so that a change to them reaches open sessions. Undefined for a person with no role. */
 export function callerOfPerson(person: Person, rules: Rules | undefined): Caller | undefined {
   if (rules?.issuer !== person.issuer) return undefined;
   const held = rules.roles.filter(({ group }) => person.groups.includes(group)).map(({ role }) => role);
   const role = STRONGEST_FIRST.find((candidate) => held.includes(candidate));
-  return role && { id: `oidc:${person.subject}`, name: person.name, role, account: null };
+  return role && { id: idOfPerson(person), name: person.name, role, account: null };
 }
