@@ -96,7 +96,7 @@ describe.concurrent("an account's webhooks", () => {
     [{ transform: { code: 'export default () => null' } }, 403, 'only an admin'],
     [{ headers: { 'Transfer-Encoding': 'chunked' } }, 400, 'cannot be set'],
     [{ headers: { 'X-A': 'a\r\nX-MP-Signature: v1=0' } }, 400, 'line break'],
-    [{ eventTypes: ['invoice.*', 'invoce.paid'] }, 400, 'the nearest is invoice.paid'],
+    [{ eventTypes: ['invoce.paid', 'nothing.*'] }, 400, 'the nearest is invoice.paid'],
     [{ secret: MASK }, 400, 'mask'],
     [{ paused: true }, 400, 'paused'],
   ] as const)(
@@ -178,6 +178,28 @@ describe.concurrent("an account's webhooks", () => {
     const { data } = await webhooks.deliveries(id);
     expect(JSON.stringify([data, await webhooks.get(id)])).not.toMatch(/PRIVATE|console/);
     await expect(webhooks.payload(data[0]!.id)).rejects.toThrow('Nothing has been sent');
+    for (const search of [{ q: 'PRIVATE' }, { filter: { 'body.data': 'PRIVATE' } }, { to: (await add()).id }])
+      await expect(webhooks.replays.preview(id, search)).rejects.toThrow('only an admin');
+  });
+
+  it('replay what a search finds, also to one another, but never to a stranger', async ({ expect }) => {
+    const [{ add, webhooks, publish: send }, stranger] = [await customer(), await customer()];
+    const old = await add({}, () => 410);
+    const id = await send('invoice.paid', { customer: 'Ann' });
+    await gateway.eventOnce('failed', id);
+    const fresh = await add();
+    const matched = async (search: object) =>
+      (await webhooks.replays.preview(old.id, { to: fresh.id, ...search })).matched;
+    const searches = [
+      { q: 'ann', ignoreCase: true },
+      { q: 'Bo' },
+      { filter: { 'body.data.customer': 'Bo' } },
+    ];
+    expect(await Promise.all(searches.map(matched))).toEqual([1, 0, 0]);
+    await expect(matched({ to: (await stranger.add()).id })).rejects.toThrow('Unknown webhook');
+
+    await webhooks.replays.start(old.id, { to: fresh.id, filter: { 'body.data.customer': 'Ann' } });
+    expect((await fresh.receiver.next()).headers['x-mp-event-id']).toBe(id);
   });
 
   it("are tested with a type's example, once, and within a rate", async ({ expect }) => {
@@ -263,7 +285,7 @@ describe.concurrent("each of a subscriber's routes", () => {
     }
     for (const field of ['to', 'destination', 'account'])
       await expect(other.webhooks.replays.start(own.id, { [field]: id })).rejects.toMatchObject({
-        status: 400,
+        status: field === 'to' ? 404 : 400,
       });
     await expect(gateway.client.accounts.webhooksOf(other.account).get(id)).rejects.toThrow(
       'Unknown webhook',
@@ -352,11 +374,17 @@ describe.concurrent('a sender', () => {
     file(refund);
     expect(await laptop.wi('apply --remote --prune')).toContain('- event type refund.old');
     const names = (await gateway.client.eventTypes.list()).data.map(({ name }) => name);
-    expect(names).toEqual(['invoice.paid', 'order.shipped', 'refund.made']);
+    expect(names).toEqual(['refund.made', 'order.shipped', 'invoice.paid']);
+    const patch = { example: { code: null, more: 1 }, schema: { required: null } };
+    expect((await gateway.api('PUT', '/event-types/refund.made', patch)).text).toContain(
+      '"schema":{"type":"object"},"example":{"id":820000000000000001,"tags":[],"note":null,"more":1}',
+    );
+    const example = { more: null };
+    expect((await gateway.client.eventTypes.put('refund.made', { example })).example).toEqual(example);
     // A type that has left the catalogue does not stand in the way of other changes.
     await gateway.client.accounts
       .webhooksOf(account)
-      .update(id, { eventTypes: ['refund.old', 'refund.made'] });
+      .update(id, { eventTypes: ['refund.old', 'refund.made', 'unlisted'] });
   });
 
   it('moves a customer over by the steps in the manual, and the customer notices nothing', async ({

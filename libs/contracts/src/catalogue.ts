@@ -71,9 +71,10 @@ export const eventTypeDefinitionSchema = z.object({
 });
 export type EventTypeDefinition = z.infer<typeof eventTypeDefinitionSchema>;
 
-export const eventTypePatchSchema = eventTypeEntrySchema
-  .partial()
-  .extend({ name: z.string().optional().describe('As in the path, so that an answer can be sent back.') });
+export const eventTypePatchSchema = eventTypeEntrySchema.partial().extend({
+  name: z.string().optional().describe('As in the path, so that an answer can be sent back.'),
+  replace: z.boolean().optional().describe('Takes `schema` and `example` whole, instead of merging them.'),
+});
 
 export const eventTypeQuerySchema = pageQuerySchema.extend({
   limit: pageQuerySchema.shape.limit.unwrap().default(MAX_CATALOGUE_ENTRIES),

@@ -94,6 +94,9 @@ export const newWebhookReplaySchema = newReplaySchema
     cause: true,
     since: true,
     until: true,
+    q: true,
+    ignoreCase: true,
+    filter: true,
     ratePerSecond: true,
     dryRun: true,
     asOf: true,
@@ -103,6 +106,10 @@ export const newWebhookReplaySchema = newReplaySchema
       .enum(['undelivered', 'failed', 'pending', 'delivered'])
       .optional()
       .describe('At this webhook. By default, `undelivered`: pending or failed.'),
+    to: textSchema
+      .min(1)
+      .optional()
+      .describe("The id of another of the account's webhooks, which gets the events instead."),
     missed: z
       .boolean()
       .optional()

@@ -5,10 +5,6 @@ import {
   acceptedSchema,
   type Page,
   pageOf,
-  type ReplayDelivery,
-  replayDeliverySchema,
-  type ReplayedDelivery,
-  replayedDeliverySchema,
   type WebhookBacklog,
   webhookBacklogSchema,
   type WebhookDelivery,
@@ -22,12 +18,15 @@ import { type WebhookAccess, WebhookDeliveries } from '@webhook-it/core/subscrib
 import type { FastifyReply } from 'fastify';
 import { Operation } from '../http/index.js';
 import { CurrentAccess } from './account-routes.js';
+import { DeliveryReplayRoute } from './delivery-replay.route.js';
 
 const BYTES = 'application/octet-stream';
 
 @Injectable()
-export class DeliveriesRoutes {
-  constructor(private readonly deliveries: WebhookDeliveries) {}
+export class DeliveriesRoutes extends DeliveryReplayRoute {
+  constructor(protected readonly deliveries: WebhookDeliveries) {
+    super();
+  }
 
   @Get('webhooks/:id/deliveries')
   @Operation("List a webhook's deliveries", { 200: pageOf(webhookDeliverySchema) })
@@ -78,19 +77,5 @@ export class DeliveriesRoutes {
       'content-security-policy': "sandbox; default-src 'none'",
     });
     return payload;
-  }
-
-  @Post('deliveries/:id/replay')
-  @Operation(
-    'Have a delivery sent again to its webhook',
-    { 202: replayedDeliverySchema },
-    'One that is still pending is sent now, and no second one is made.',
-  )
-  replay(
-    @CurrentAccess() access: WebhookAccess,
-    @Param('id') id: string,
-    @Body({ schema: replayDeliverySchema }) request: ReplayDelivery,
-  ): Promise<ReplayedDelivery> {
-    return this.deliveries.replay(access, id, request);
   }
 }

@@ -21,7 +21,7 @@ export class EventTypesController {
 
   @Get()
   @Allow('viewer', 'developer')
-  @Operation('List the catalogue of event types', { 200: pageOf(eventTypeDefinitionSchema) }, 'By name.')
+  @Operation('List the catalogue of event types', { 200: pageOf(eventTypeDefinitionSchema) })
   list(@Query({ schema: eventTypeQuerySchema }) query: PageQuery): Promise<Page<EventTypeDefinition>> {
     return this.catalogue.list(query);
   }
@@ -38,7 +38,7 @@ export class EventTypesController {
   @Operation(
     'Add or change an event type',
     { 200: eventTypeDefinitionSchema },
-    'A new one needs a description. A schema or an example is replaced whole.',
+    'A new one needs a description.',
   )
   put(
     @Param('name') name: string,

@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Param, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
+import { Body, Controller, Get, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import {
   type Accepted,
@@ -7,10 +7,6 @@ import {
   type JsonObject,
   type Page,
   pageOf,
-  type ReplayDelivery,
-  replayDeliverySchema,
-  type ReplayedDelivery,
-  replayedDeliverySchema,
   type Webhook,
   type WebhookDelivery,
   type WebhookDeliveryQuery,
@@ -26,17 +22,20 @@ import { Allow } from '@webhook-it/runtime/http';
 import type { FastifyReply } from 'fastify';
 import { Conditional, IfMatch, objectSchema, Operation, Takes, withEtag } from '../http/index.js';
 import { CurrentAccess, SubscriberReadLimit } from './account-routes.js';
+import { DeliveryReplayRoute } from './delivery-replay.route.js';
 
 /** The account's first webhook. No route here takes an account: it is always the key's. */
 @ApiTags('Webhook')
 @Allow('subscriber')
 @UseGuards(SubscriberReadLimit)
 @Controller(['webhook', 'api/external/v1/webhook'])
-export class WebhookController {
+export class WebhookController extends DeliveryReplayRoute {
   constructor(
     private readonly webhooks: WebhookService,
-    private readonly deliveries: WebhookDeliveries,
-  ) {}
+    protected readonly deliveries: WebhookDeliveries,
+  ) {
+    super();
+  }
 
   @Get()
   @Operation('Read your webhook', { 200: webhookSchema }, "The header X-Account names the key's account.")
@@ -73,20 +72,6 @@ export class WebhookController {
     @Query({ schema: webhookDeliveryQuerySchema }) query: WebhookDeliveryQuery,
   ): Promise<Page<WebhookDelivery>> {
     return this.deliveries.list(access, undefined, query);
-  }
-
-  @Post('deliveries/:id/replay')
-  @Operation(
-    'Have a delivery sent again',
-    { 202: replayedDeliverySchema },
-    'One that is still pending is sent now, and no second one is made.',
-  )
-  replay(
-    @CurrentAccess() access: WebhookAccess,
-    @Param('id') id: string,
-    @Body({ schema: replayDeliverySchema }) request: ReplayDelivery,
-  ): Promise<ReplayedDelivery> {
-    return this.deliveries.replay(access, id, request);
   }
 
   @Post('test')

@@ -42,7 +42,7 @@ export class WebhooksRoutes {
   }
 
   @Get('event-types')
-  @Operation('List the types that can be chosen', { 200: pageOf(eventTypeDefinitionSchema) }, 'By name.')
+  @Operation('List the types that can be chosen', { 200: pageOf(eventTypeDefinitionSchema) })
   async eventTypes(
     @CurrentAccess() { account }: WebhookAccess,
     @Query({ schema: eventTypeQuerySchema }) query: PageQuery,

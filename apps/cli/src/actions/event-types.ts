@@ -18,7 +18,7 @@ export async function list(options: OutputOptions): Promise<void> {
   const types = await withGateway(({ client }) => readPages(client.eventTypes.list));
   printList(
     options,
-    types,
+    types.sort((one, other) => one.name.localeCompare(other.name)),
     COLUMNS,
     "no event types yet; 'wi event-types set <name> --description <text>' adds one",
   );

@@ -29,11 +29,18 @@ export async function readAll<Item>(
   return items;
 }
 
+/** By name, so that related types are together. */
+export async function readCatalogue(
+  read: Parameters<typeof readAll<EventTypeDefinition>>[0],
+): Promise<EventTypeDefinition[]> {
+  return (await readAll(read)).sort((one, other) => (one.name < other.name ? -1 : 1));
+}
+
 export function useCatalogue(): UseQueryResult<EventTypeDefinition[]> {
   const { api } = useAccount();
   return useQuery({
     queryKey: ['event-types'],
-    queryFn: () => readAll((paging) => api.eventTypes(paging)),
+    queryFn: () => readCatalogue((paging) => api.eventTypes(paging)),
     refetchInterval: CATALOGUE_POLL_MS,
   });
 }

@@ -14,16 +14,18 @@ import {
   type PageQuery,
   problemWith,
   stringifyExactJson,
-  textSchema,
   validate,
 } from '@webhook-it/contracts';
 import { closest } from 'fastest-levenshtein';
+import { z } from 'zod';
 import { Database, type Sql } from '../platform/database/index.js';
 import { decodeCursor, mapPage, toPage } from '../platform/paging/index.js';
+import { mergePatch } from '../platform/patching/index.js';
 import {
   deleteEventTypes,
   eventTypeNames,
   saveEventTypes,
+  type SelectedEventType,
   selectEventTypes,
   type StoredEventType,
 } from './catalogue.store.js';
@@ -33,14 +35,14 @@ import {
 export class Catalogue {
   constructor(private readonly database: Database) {}
 
-  /** By name. */
   async list({ limit, cursor }: PageQuery): Promise<Page<EventTypeDefinition>> {
-    const rows = await selectEventTypes(this.database, 'WHERE name > $1 ORDER BY name LIMIT $2', [
-      decodeCursor(cursor, textSchema) ?? '',
-      limit + 1,
-    ]);
+    const rows = await selectEventTypes(
+      this.database,
+      'WHERE position < $1 ORDER BY position DESC LIMIT $2',
+      [decodeCursor(cursor, z.int()) ?? Number.MAX_SAFE_INTEGER, limit + 1],
+    );
     return mapPage(
-      toPage(rows, limit, ({ name }) => name),
+      toPage(rows, limit, ({ position }) => position),
       show,
     );
   }
@@ -49,18 +51,32 @@ export class Catalogue {
     return show(await load(this.database, name));
   }
 
-  /** A field that is left out stays. A schema or an example is replaced whole, since null may be part of one. */
-  async put(name: string, { name: given = name, ...patch }: JsonObject): Promise<EventTypeDefinition> {
+  /** A merge patch. With `replace`, or where there is none yet, a schema or an example is taken whole, nulls included. */
+  async put(
+    name: string,
+    { name: given = name, replace = false, ...patch }: JsonObject,
+  ): Promise<EventTypeDefinition> {
     const problem = given === name ? problemWith(eventTypeNameSchema, name) : 'must be the one in the path';
     if (problem) throw invalidField('name', problem);
+    if (typeof replace !== 'boolean') throw invalidField('replace', 'must be true or false');
 
     return this.database.changeConfiguration(async (sql) => {
       const before = await find(sql, name);
       if (!before && (await eventTypeNames(sql)).length >= MAX_CATALOGUE_ENTRIES)
         throw new GatewayError('invalid', `The catalogue is full: it takes ${MAX_CATALOGUE_ENTRIES} types`);
 
-      const { name: _name, project = null, isAdopted = false, ...current } = before ?? {};
-      const values = eventTypeValues(validate(eventTypeEntrySchema, { ...current, ...patch }));
+      const {
+        name: _name,
+        position: _position,
+        project = null,
+        isAdopted = false,
+        ...current
+      } = before ?? {};
+      const entry: JsonObject = { ...current, ...patch };
+      for (const field of ['schema', 'example'] as const)
+        if (!replace && field in patch && before?.[field])
+          entry[field] = mergePatch(before[field], patch[field]);
+      const values = eventTypeValues(validate(eventTypeEntrySchema, entry));
       const after = { name, ...values, project, isAdopted };
       await saveEventTypes(sql, [{ before, after }]);
       return show(after);
@@ -90,11 +106,11 @@ export class Catalogue {
     return Buffer.from(stringifyExactJson(entry.example));
   }
 
-  /** Refuses a name or a glob that is not among `kept` and matches no entry. An empty catalogue refuses none. */
+  /** Refuses types that add to `kept`, and together match no entry. An empty catalogue refuses none. */
   async checkSubscription(wanted: readonly string[], kept: readonly string[]): Promise<void> {
     const names = await eventTypeNames(this.database);
-    if (names.length === 0) return;
-    const index = wanted.findIndex((glob) => !kept.includes(glob) && !names.some(compileGlob(glob)));
+    if (names.length === 0 || wanted.some((glob) => names.some(compileGlob(glob)))) return;
+    const index = wanted.findIndex((glob) => !kept.includes(glob));
     if (index === -1) return;
     const glob = wanted[index]!;
     throw invalidField(
@@ -104,7 +120,7 @@ export class Catalogue {
   }
 }
 
-async function find(sql: Sql, name: string): Promise<StoredEventType | undefined> {
+async function find(sql: Sql, name: string): Promise<SelectedEventType | undefined> {
   return (await selectEventTypes(sql, 'WHERE name = $1', [name]))[0];
 }
 

@@ -16,13 +16,18 @@ export interface StoredEventType extends EventTypeValues {
   isAdopted: boolean;
 }
 
+export interface SelectedEventType extends StoredEventType {
+  /** Grows with each type that is added. */
+  position: number;
+}
+
 export interface EventTypeWrite {
   before: StoredEventType | undefined;
   after: StoredEventType;
 }
 
 // As text, so that large numbers keep their digits.
-type Row = Omit<StoredEventType, 'schema' | 'example'> & Record<'schema' | 'example', string | null>;
+type Row = Omit<SelectedEventType, 'schema' | 'example'> & Record<'schema' | 'example', string | null>;
 
 const jsonOf = (value: unknown): string | undefined =>
   value === null ? undefined : stringifyExactJson(value);
@@ -42,9 +47,9 @@ export async function selectEventTypes(
   sql: Sql,
   clauses: string,
   values: unknown[] = [],
-): Promise<StoredEventType[]> {
+): Promise<SelectedEventType[]> {
   const rows = await sql.rows<Row>(
-    `SELECT name, description, schema::text, example::text, deprecated, project, is_adopted AS "isAdopted"
+    `SELECT name, description, schema::text, example::text, deprecated, project, is_adopted AS "isAdopted", position
      FROM event_types ${clauses}`,
     values,
   );

@@ -183,7 +183,7 @@ function show(
   { id, request, seesSecrets, status, matched, replayed, createdAt }: ReplayRow,
   { role }: ReplayReader,
 ): Replay {
-  const mayReadSearch = role === 'admin' || (role === 'developer' && !seesSecrets);
+  const mayReadSearch = role === 'admin' || (role !== 'viewer' && !seesSecrets);
   const { to, missed, ratePerSecond, ...filter } = mayReadSearch ? request : withoutSearchText(request);
   return {
     id: ID_PREFIX + id,

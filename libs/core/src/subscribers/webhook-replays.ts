@@ -24,7 +24,7 @@ const MAX_RUNNING = 10;
 
 const readerOf = ({ id }: OpenDestination): ReplayReader => ({ role: 'subscriber', webhookId: id });
 
-/** Bulk replays of one webhook's events, to that webhook. */
+/** Bulk replays of one webhook's events, to it or to another of its account's. */
 @Injectable()
 export class WebhookReplays {
   constructor(
@@ -35,22 +35,24 @@ export class WebhookReplays {
   ) {}
 
   async count(
-    { account, by }: WebhookAccess,
+    access: WebhookAccess,
     id: string,
     request: WebhookReplayRequest,
     asOf?: string,
   ): Promise<ReplayCount & { asOf: string }> {
+    const { account, by } = access;
     const webhook = await this.finder.one(account, id);
     if (by === 'subscriber') await keepToRate(this.database, account, 'dry runs');
-    return this.replays.count(keptTo(webhook, request), readerOf(webhook), asOf);
+    return this.replays.count(await this.keptTo(webhook, request, access), readerOf(webhook), asOf);
   }
 
   async start(
-    { account, by }: WebhookAccess,
+    access: WebhookAccess,
     id: string,
     request: WebhookReplayRequest,
     asOf?: string,
   ): Promise<WebhookReplay> {
+    const { account, by } = access;
     const webhook = await this.finder.one(account, id);
     if (by === 'subscriber') await keepToRate(this.database, account, 'bulk replays');
     if ((await this.repository.runningReplays(webhook.id)) >= MAX_RUNNING)
@@ -58,7 +60,9 @@ export class WebhookReplays {
         'conflict',
         `This webhook has ${MAX_RUNNING} replays running; wait, or stop one`,
       );
-    return show(await this.replays.start(keptTo(webhook, request), readerOf(webhook), asOf));
+    return show(
+      await this.replays.start(await this.keptTo(webhook, request, access), readerOf(webhook), asOf),
+    );
   }
 
   async list({ account }: WebhookAccess, id: string, query: PageQuery): Promise<Page<WebhookReplay>> {
@@ -73,7 +77,7 @@ export class WebhookReplays {
     const webhook = await this.finder.one(account, id);
     const reader = readerOf(webhook);
     const replay = await this.replays.get(replayId, reader);
-    checkEnabled(webhook);
+    if (replay.to === undefined) checkEnabled(webhook);
     if (by === 'subscriber') await keepToRate(this.database, account, 'dry runs');
     return measureOutcome(replay, await this.replays.asOfOf(replayId), (request, asOf) =>
       this.replays.count(request, reader, asOf),
@@ -84,18 +88,33 @@ export class WebhookReplays {
     await this.get(access, id, replayId);
     await this.replays.stop(replayId);
   }
+
+  private async keptTo(
+    webhook: OpenDestination,
+    request: WebhookReplayRequest,
+    { account, by }: WebhookAccess,
+  ): Promise<ReplayRequest> {
+    const { status = 'undelivered', missed, since, q, filter, to } = request;
+    const target = to === undefined ? webhook : await this.finder.one(account, to);
+    checkEnabled(target);
+
+    const isRedirected = target.id !== webhook.id;
+    // A search reads the stored event, and the other webhook may have no code. Either would show what this code keeps back.
+    if (by === 'subscriber' && webhook.transform && (q !== undefined || filter || isRedirected))
+      throw new GatewayError(
+        'forbidden',
+        "This webhook's events are transformed, so only an admin may use q, filter or to",
+      );
+
+    // Without `since`, what was missed starts at the destination's creation.
+    const reachesBack = missed && since !== undefined && Date.parse(since) < webhook.createdAt.getTime();
+    const kept = { ...request, destination: webhook.name, status, since: reachesBack ? undefined : since };
+    return isRedirected ? { ...kept, account, to: target.name } : { ...kept, to: undefined };
+  }
 }
 
 function checkEnabled({ enabled }: OpenDestination): void {
   if (!enabled) throw new GatewayError('conflict', 'This webhook is disabled; enable it, then replay');
-}
-
-function keptTo(webhook: OpenDestination, request: WebhookReplayRequest): ReplayRequest {
-  checkEnabled(webhook);
-  const { status = 'undelivered', missed, since } = request;
-  // Without `since`, what was missed starts at the destination's creation.
-  const reachesBack = missed && since !== undefined && Date.parse(since) < webhook.createdAt.getTime();
-  return { ...request, destination: webhook.name, status, since: reachesBack ? undefined : since };
 }
 
 function show({ filter: _filter, to: _to, ...progress }: Replay): WebhookReplay {

@@ -6,7 +6,7 @@ import { ChangeModal, untagged } from '../../components/change-modal.js';
 import { Card, Page } from '../../components/layout.js';
 import { Empty, Loaded } from '../../components/states.js';
 import { countOf } from '../../text/format.js';
-import { CATALOGUE_POLL_MS, readAll } from '../../webhook/account.js';
+import { CATALOGUE_POLL_MS, readCatalogue } from '../../webhook/account.js';
 import { Catalogue } from '../../webhook/catalogue.js';
 import { api } from '../api.js';
 import { lookups } from '../lookups.js';
@@ -15,7 +15,7 @@ import { EditEventType, NewEventType } from './event-type-form.js';
 export function EventTypesPage(): ReactNode {
   const catalogue = useQuery({
     queryKey: ['event-types'],
-    queryFn: () => readAll(api.eventTypes.list),
+    queryFn: () => readCatalogue(api.eventTypes.list),
     refetchInterval: CATALOGUE_POLL_MS,
   });
   return (

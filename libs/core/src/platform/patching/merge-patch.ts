@@ -25,7 +25,7 @@ export function changedFrom<Values extends object>(current: object, values: Valu
  * JSON Merge Patch (RFC 7396), except that a null which is already there stays: it is data that was read
  * and sent back. Not json-merge-patch, which drops the rest of a patch after a key such as `constructor`.
  */
-function mergePatch(current: unknown, patch: unknown): unknown {
+export function mergePatch(current: unknown, patch: unknown): unknown {
   if (!isJsonObject(patch)) return patch;
 
   const merged = new Map(isJsonObject(current) ? Object.entries(current) : []);
