@@ -4,12 +4,20 @@ import type { AsOf } from '../replay/index.js';
 
 /** A replay is done as soon as it has queued everything, so this counts what became of its events. */
 export async function measureOutcome(
-  { status, matched, missed, filter: { destination, type, since, until } }: Replay,
+  { status, matched, missed, to, filter: { destination, type, since, until, q, ignoreCase, filter } }: Replay,
   asOf: AsOf,
   count: (request: ReplayRequest, asOf?: string) => Promise<ReplayCount>,
 ): Promise<ReplayOutcome> {
   const untilMs = Math.min(Date.parse(asOf.countedAt), Date.parse(until ?? asOf.countedAt));
-  const its = { destination, type, since, until: new Date(untilMs).toISOString() };
+  const its = {
+    destination: to ?? destination,
+    type,
+    q,
+    ignoreCase,
+    filter,
+    since,
+    until: new Date(untilMs).toISOString(),
+  };
   const left = await count({ ...its, status: 'undelivered', missed: missed && status !== 'done' });
   const undelivered = Math.min(left.matched, matched);
   const isOver = status !== 'running' && left.pending === 0;
