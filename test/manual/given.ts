@@ -34,6 +34,10 @@ export const GIVEN: Record<string, string> = {
     'GATEWAY=http://127.0.0.1:4506 KEY=$(wi keys create acme --role subscriber --account acme)',
   'docs/testing.md': `
     echo "require('http').createServer((_, response) => response.end()).listen(3000, 'localhost')" > app.js
-    ${STRIPE}; wi destinations set stripe --url https://example.com/hooks
-    wi send stripe --type invoice.paid --set body.data.object.id=in_42`,
+    wi endpoints add stripe https://example.com/hooks --provider stripe --secret whsec_dev
+    # Something else sends the event, just as the reader begins to wait.
+    wi() {
+      [ "$1" != events ] || command wi send stripe --type invoice.paid --set body.data.object.id=in_42 >&2
+      command wi "$@"
+    }`,
 };
