@@ -150,7 +150,8 @@ function describe(endpoint: ExpandedEndpoint): string {
   });
 }
 
-function describeProvider({ name, hasSecret, ...settings }: ShownProvider): string {
+function describeProvider({ name, hasSecret, hasPreviousSecret, ...settings }: ShownProvider): string {
   const details = Object.entries(settings).map(([option, value]) => `${option}: ${value}`);
+  if (hasPreviousSecret) details.unshift('the previous secret is accepted too');
   return `${name} (${[hasSecret ? 'verified' : 'no secret, so not verified', ...details].join(', ')})`;
 }
