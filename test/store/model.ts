@@ -2,7 +2,7 @@ import type { Policy, RESULTS } from './test-store.js';
 
 export type Body = Record<string, string | undefined>;
 
-export interface ModelDelivery {
+interface ModelDelivery {
   id: number;
   body: Body;
   isTest: boolean;

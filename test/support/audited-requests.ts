@@ -3,7 +3,7 @@ import type { Gateway } from './gateway.js';
 import { subscribe } from './subscriber.js';
 
 /** A request that is ready to be made, and the entry that it must leave. */
-export interface AuditedRequest {
+interface AuditedRequest {
   /** Fills the route's parameters, in order. */
   parameters?: string[];
   query?: string;

@@ -1,7 +1,7 @@
 import type { Gateway } from './gateway.js';
 
 /** The strings are SQL expressions, in which `n` counts the events from 1, oldest first. */
-export interface Seed {
+interface Seed {
   count: number;
   /** When the first was received. The others follow `stepMs` apart. */
   fromMs: number;

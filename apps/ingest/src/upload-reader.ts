@@ -4,7 +4,7 @@ import { GatewayError } from '@webhook-it/contracts';
 import { GatewayOptions } from '@webhook-it/core/platform/options';
 import { type Upload, UploadBudget } from './upload-budget.js';
 
-export interface ReceivedBody {
+interface ReceivedBody {
   body: Buffer;
   /** The body counts against the memory until this is called. */
   release: () => void;

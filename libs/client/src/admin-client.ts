@@ -6,7 +6,7 @@ import { type Connection, createTransport, type Exchange, type Send } from './tr
 import { WebhooksClient } from './webhooks-client.js';
 
 /** What a cancellation or an erasure would remove. Given to `start`, `asOf` keeps it to what was counted. */
-export interface RemovalPreview extends Api.RemovalCount {
+interface RemovalPreview extends Api.RemovalCount {
   asOf: string | undefined;
 }
 

@@ -4,7 +4,7 @@ import type { AdminClient } from './admin-client.js';
 const FIRST_PAUSE_MS = 25;
 const LONGEST_PAUSE_MS = 500;
 
-export interface AttemptWait {
+interface AttemptWait {
   timeoutMs: number;
   /** The deliveries that an answer is still expected for. By default, all that are `isUntried`. */
   isAwaited?: (delivery: Delivery) => boolean;

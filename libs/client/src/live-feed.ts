@@ -6,7 +6,7 @@ const RECONNECT_MS = 1000;
 
 type EventSource = { events: Pick<AdminClient['events'], 'follow'> };
 
-export interface LiveFeed {
+interface LiveFeed {
   /** The gateway applies it, as it does to the list. */
   filter: EventFilter;
   signal: AbortSignal;

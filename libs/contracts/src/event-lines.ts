@@ -5,7 +5,7 @@ import { validate } from './validation.js';
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** The JSON of one event, and the line that it starts on. */
-export interface EventText {
+interface EventText {
   line: number;
   text: string;
 }

@@ -15,7 +15,7 @@ export interface TextForm<Value> {
 }
 
 /** `whole` is never shown. `values` shows a map's names alone. `url` shows all but credentials and tokens. */
-export type Secrecy = 'whole' | 'values' | 'url';
+type Secrecy = 'whole' | 'values' | 'url';
 
 interface FieldDetails<Value> {
   label: string;

@@ -22,7 +22,7 @@ export function maskQueryTokens(query: string): string {
     .join('&');
 }
 
-export interface UrlParts {
+interface UrlParts {
   scheme: string;
   credentials: string | undefined;
   host: string;

@@ -9,7 +9,7 @@ const STOP_GRACE_MS = 45_000;
 
 type StartReport = { ready: true; url: string } | { failed: string };
 
-export interface AppLaunch {
+interface AppLaunch {
   setup: AppSetup;
   variables: NodeJS.ProcessEnv;
   /** This process's own streams, or an open file. */

@@ -30,7 +30,7 @@ const configSchema = z.looseObject(
   },
   'must hold a JSON object',
 );
-export type LocalConfig = z.infer<typeof configSchema>;
+type LocalConfig = z.infer<typeof configSchema>;
 
 /** `config.json` under WI_HOME. A missing or empty file is an empty configuration. */
 export function readConfig(home: string): LocalConfig {

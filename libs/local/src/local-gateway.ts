@@ -9,7 +9,7 @@ import { Supervisor } from './supervisor.js';
 import { openLog, prepareHome } from './system/index.js';
 import { startTunnel } from './tunnel.js';
 
-export interface LocalGatewayOptions {
+interface LocalGatewayOptions {
   mode: GatewayMode;
   /** `file` keeps the apps off the screen: they write to `logs/gateway.log` under WI_HOME. */
   logs: 'inherit' | 'file';

@@ -4,7 +4,7 @@ import { prepareApps } from './app-environment.js';
 import { startApp } from './app-process.js';
 import { openLog } from './system/index.js';
 
-export interface PrivateAdmin {
+interface PrivateAdmin {
   url: string;
   adminKey: string;
   stop(): Promise<void>;

@@ -9,7 +9,7 @@ export interface Service {
 }
 
 /** `previous` is the service that this one replaces. It gives up, with an error, when `signal` aborts. */
-export type StartService = (signal: AbortSignal, previous?: Service) => Promise<Service>;
+type StartService = (signal: AbortSignal, previous?: Service) => Promise<Service>;
 
 const FIRST_DELAY_MS = 250;
 const LONGEST_DELAY_MS = 30_000;

@@ -1,4 +1,4 @@
-export interface AgentLine {
+interface AgentLine {
   url?: string;
   problem?: string;
   /** The agent would go on retrying, but only the user can put it right. */

@@ -8,7 +8,7 @@ import { explainAgentFailure, readAgentLine, withoutToken } from './tunnel-log.j
 const START_TIMEOUT_MS = 30_000;
 const STOP_GRACE_MS = 3000;
 
-export interface TunnelOptions {
+interface TunnelOptions {
   /** Ingest's URL. Nothing else is ever put behind the tunnel. */
   ingestUrl: string;
   /** Left out, ngrok picks one. */

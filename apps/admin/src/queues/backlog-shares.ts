@@ -1,6 +1,6 @@
 import type { Queue } from '@webhook-it/core/statistics';
 
-export interface BacklogShare {
+interface BacklogShare {
   deliveries: number;
   oldestAgeSeconds: number;
 }

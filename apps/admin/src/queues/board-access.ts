@@ -1,7 +1,7 @@
 import { GatewayError, type Role } from '@webhook-it/contracts';
 import { FORWARDING_QUEUE } from '@webhook-it/runtime/queue';
 
-export interface BoardRequest {
+interface BoardRequest {
   method: string;
   /** Bull Board's pattern, such as `/api/queues/:queueName/:jobId/retry`. */
   route: string;

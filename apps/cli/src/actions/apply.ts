@@ -20,7 +20,7 @@ import {
   type YamlFile,
 } from '../project/index.js';
 
-export interface ApplyOptions extends FileOptions, OutputOptions {
+interface ApplyOptions extends FileOptions, OutputOptions {
   dryRun?: boolean;
   remote?: boolean;
   prune?: boolean;

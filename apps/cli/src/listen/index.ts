@@ -12,7 +12,7 @@ import { ListenSession } from './listen-session.js';
 import { LocalApps } from './local-apps.js';
 import { findRoutes } from './routes.js';
 
-export interface ListenOptions {
+interface ListenOptions {
   to?: string;
   name?: string;
   since?: string;

@@ -2,7 +2,7 @@ import stringWidth from 'string-width';
 import { printableJson } from './json.js';
 import { printable } from './printable.js';
 
-export type Cell = string | number | null | undefined;
+type Cell = string | number | null | undefined;
 export type Columns<Item> = Record<string, (item: Item) => Cell>;
 
 export interface OutputOptions {

@@ -41,7 +41,7 @@ export interface FileOptions {
 }
 
 /** What `wi listen` needs of either file. It reads no secret, so their variables need not be set. */
-export interface ProjectOutline {
+interface ProjectOutline {
   project: string | undefined;
   /** By the endpoint's full name: the URL that the file gives it, if any. */
   targets: Map<string, () => string | undefined>;

@@ -23,7 +23,7 @@ export interface NewSession {
  * The API takes both parts together. A browser sends a cookie to every port of its host, so other
  * programs may see that; the secret stays in the dashboard's storage, which belongs to one origin.
  */
-export interface SessionCredentials {
+interface SessionCredentials {
   cookie: string;
   secret: string;
 }

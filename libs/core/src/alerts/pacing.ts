@@ -17,7 +17,7 @@ export type Pace =
   | { kind: 'singles'; startedAtMs: number; sent: number }
   | { kind: 'burst'; startedAtMs: number; lastSentAtMs: number; isWaiting: boolean };
 
-export interface Paced {
+interface Paced {
   send: 'singly' | 'together' | 'nothing';
   /** Undefined when nothing needs remembering. */
   pace?: Pace;

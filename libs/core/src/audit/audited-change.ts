@@ -3,7 +3,7 @@ import { changedFrom } from '../platform/patching/index.js';
 import type { AuditObject, NewAuditEntry } from './record-audit.js';
 
 /** What an entry may show of an object: the fields of its table, masked, and these plain properties. */
-export interface AuditedFields {
+interface AuditedFields {
   table: FieldTable;
   plain: readonly string[];
 }

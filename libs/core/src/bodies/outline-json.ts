@@ -13,7 +13,7 @@ export interface OutlinedMember {
 }
 
 /** `members` are the first ones, repeats too, and are left out unless the JSON is an object. */
-export type Outline = { problem: string } | { problem?: undefined; members?: OutlinedMember[] };
+type Outline = { problem: string } | { problem?: undefined; members?: OutlinedMember[] };
 
 const MAX_NAME_LENGTH = 64;
 

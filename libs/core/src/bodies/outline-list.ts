@@ -9,7 +9,7 @@ interface ListLimits {
 }
 
 /** The members of each of the first items, or null for an item that is not an object. */
-export type ListOutline = (OutlinedMember[] | null)[];
+type ListOutline = (OutlinedMember[] | null)[];
 
 export function outlineListTask({ body, maxItems, maxMembers }: SentBody & ListLimits): ListOutline {
   const items: ListOutline = [];

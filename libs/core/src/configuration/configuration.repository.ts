@@ -9,14 +9,14 @@ export interface AccountRow {
   createdAt: Date;
 }
 
-export interface ListenerRow {
+interface ListenerRow {
   id: string;
   name: string;
   keyId: string;
   endpoints: string[];
 }
 
-export interface ConfigurationVersion {
+interface ConfigurationVersion {
   version: number;
   keyCheck: Buffer | null;
   now: Date;

@@ -20,7 +20,7 @@ import type { OpenDestination } from './destination.store.js';
 
 type PreviousSecret = Pick<DestinationStatus, 'sealedPreviousSecret' | 'previousSecretExpiresAt'>;
 
-export interface DestinationWrite {
+interface DestinationWrite {
   before: OpenDestination | undefined;
   after: DestinationValues & Pick<DestinationStatus, 'madeByTarget' | 'project' | 'isAdopted'>;
 }

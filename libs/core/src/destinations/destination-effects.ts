@@ -9,7 +9,7 @@ interface Named {
   name: string;
 }
 
-export interface ChangedDestination extends Named {
+interface ChangedDestination extends Named {
   hasMoved: boolean;
   hasResumed: boolean;
 }

@@ -36,7 +36,7 @@ export interface Permit {
 }
 
 /** Why no attempt was made. Unless it was `withdrawn`, the cause is ours and has been reported. */
-export type NoAttempt = 'withdrawn' | 'capacity' | 'prepare';
+type NoAttempt = 'withdrawn' | 'capacity' | 'prepare';
 
 interface Sent {
   report: AttemptReport;

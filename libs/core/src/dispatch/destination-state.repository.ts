@@ -4,7 +4,7 @@ import { Database, type Prepared, storableText } from '../platform/database/inde
 import { CAN_BE_RELEASED } from '../store/index.js';
 import { type InheritedState, LEASE_MS, type SavedState } from './scheduler/index.js';
 
-export interface StateToSave extends SavedState {
+interface StateToSave extends SavedState {
   id: string;
   token: string;
   /** Gives the lease back rather than renewing it. */

@@ -15,7 +15,7 @@ export interface Lease {
   inherited: InheritedState;
 }
 
-export type SaveOutcome = { delaysEnded: number } | 'lost' | 'failed';
+type SaveOutcome = { delaysEnded: number } | 'lost' | 'failed';
 
 interface Save {
   lease: Lease;

@@ -11,7 +11,7 @@ const MIN_SOCKETS = 10;
 const MAX_SOCKETS = 4096;
 const MAX_BODY_BYTES = 192 * MEBIBYTE;
 
-export interface ProcessLimits {
+interface ProcessLimits {
   openFiles: number;
   memoryBytes: number;
 }

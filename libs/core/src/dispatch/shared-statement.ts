@@ -4,7 +4,7 @@ import { Batcher, type BatcherOptions } from '../platform/timing/index.js';
 /** A destination that has not asked again for this long has been let go. */
 const FORGET_AFTER_MS = 15_000;
 
-export interface SharedStatementOptions<Item, Result> extends Pick<
+interface SharedStatementOptions<Item, Result> extends Pick<
   BatcherOptions<Item, Result>,
   'spacingMs' | 'weight'
 > {

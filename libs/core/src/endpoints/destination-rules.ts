@@ -1,7 +1,7 @@
 import { type AlertFormat, invalidField } from '@webhook-it/contracts';
 import type { EndpointValues } from '../configuration/index.js';
 
-export interface NamedDestination {
+interface NamedDestination {
   name: string;
   url: string | null;
   account: string | null;

@@ -37,7 +37,7 @@ import {
 import { EndpointStore } from './endpoint.store.js';
 import { endpointEtag, locationOf, showEndpoint, showExpanded } from './show-endpoint.js';
 
-export interface EndpointView {
+interface EndpointView {
   expand: boolean;
   audience: Audience;
 }

@@ -15,7 +15,7 @@ interface IndexScan {
 /** Scans that together list every event that one filter matches, and perhaps others. */
 type Source = IndexScan[];
 
-export interface Candidates {
+interface Candidates {
   /** In the order asked for. Every match up to the last of them is among them. */
   ids: string[];
   /** Nothing in the range lies beyond them. */

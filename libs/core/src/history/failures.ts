@@ -13,7 +13,7 @@ import { ofPresentAccount } from '../store/index.js';
 import { deliveryMatches, eventMatches, HAS_CAUSE, inRange } from './conditions.js';
 import { type Criteria, resolveFilter } from './criteria.js';
 
-export interface FailureRow extends Omit<Failure, 'firstAt' | 'lastAt'> {
+interface FailureRow extends Omit<Failure, 'firstAt' | 'lastAt'> {
   firstAt: Date;
   lastAt: Date;
 }

@@ -20,7 +20,7 @@ export interface Decision {
   event?: NewEvent;
 }
 
-export interface Intake<Decided> {
+interface Intake<Decided> {
   decision: Decided;
   /** Set when the event's key was taken: nothing was stored. */
   repeat?: Extract<WriteResult, { kind: 'repeat' }>;

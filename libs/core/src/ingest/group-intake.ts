@@ -15,7 +15,7 @@ export type KeyedPublication = Publication &
 /** The id of the event, or of the first one with its key. Otherwise its account is unknown, or its key was another event's. */
 export type Outcome = { id: string; isRepeat: boolean } | GatewayError;
 
-export interface GroupRules {
+interface GroupRules {
   /** What to say of a key that came with other content. */
   conflict: string;
   /** Runs before anything is written, with the number of publications that fit in one transaction. */

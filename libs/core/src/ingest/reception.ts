@@ -15,7 +15,7 @@ import { Repeats } from './repeats.js';
 import { acknowledgement, refusalReply } from './replies.js';
 import { type ReceivedRequest, WebhookCheck } from './webhook-check.js';
 
-export interface IncomingWebhook extends Omit<ReceivedRequest, 'id' | 'suffix'> {
+interface IncomingWebhook extends Omit<ReceivedRequest, 'id' | 'suffix'> {
   /** A web page from elsewhere made a browser on this machine send it. */
   fromOtherSite: boolean;
   arrival: Arrival;

@@ -19,7 +19,7 @@ export interface ReceivedRequest extends Pick<
 }
 
 /** An event's `reply` takes the place of the usual acknowledgement. */
-export type CheckedRequest =
+type CheckedRequest =
   | Extract<Verdict, { kind: 'handshake' }>
   | { kind: 'rejected'; event: NewEvent & { rejection: string }; reply: Reply }
   | { kind: 'event'; event: NewEvent; reply?: Reply };

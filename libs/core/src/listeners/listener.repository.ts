@@ -17,7 +17,7 @@ export interface StoredListener {
   failureRuns: Record<string, FailureRun>;
 }
 
-export interface ListedListener extends StoredListener {
+interface ListedListener extends StoredListener {
   backlog: number;
   createdAtMicros: number;
 }

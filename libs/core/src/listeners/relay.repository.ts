@@ -9,7 +9,7 @@ import {
   type SendableEventRow,
 } from '../store/index.js';
 
-export interface Workload {
+interface Workload {
   /** Those that were handed over, and whose attempts have not been recorded yet. */
   claimed: ClaimedDelivery[];
   nextRetryInMs: number | null;

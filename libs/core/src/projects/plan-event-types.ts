@@ -15,7 +15,7 @@ import { joinsProject } from './describe-plan.js';
 import { fieldDifferences } from './field-differences.js';
 import type { Desired } from './plan-types.js';
 
-export interface EventTypePlan extends Pick<
+interface EventTypePlan extends Pick<
   FilePlan,
   'problems' | 'changes' | 'unchanged' | 'kept' | 'adopted'
 > {

@@ -34,7 +34,7 @@ const KINDS = {
 const IDS_LISTED = 100;
 const LISTING_TIME_MS = 10_000;
 
-export interface RemovalRequest {
+interface RemovalRequest {
   kind: RemovalKind;
   filter: EventFilter;
   /** From a dry run. */

@@ -15,7 +15,7 @@ import type { Selection } from './selection.js';
 import { type Match, MAX_BATCH_SIZE, Selector } from './selector.js';
 import { SignatureCheck } from './signature-check.js';
 
-export interface StepResult {
+interface StepResult {
   results: Redelivered[];
   progress: Progress;
   next: Outlook;

@@ -8,7 +8,7 @@ import { GatewayOptions } from '../platform/options/index.js';
 import { ProviderInspector } from '../routing/index.js';
 import { clearLateRejection, markVerified, rejectLate } from '../store/index.js';
 
-export type Checkable = Pick<StoredEvent, 'endpoint' | 'verifiedBy' | 'rejection'>;
+type Checkable = Pick<StoredEvent, 'endpoint' | 'verifiedBy' | 'rejection'>;
 
 /** Checks what was rejected, or arrived unchecked, against its endpoint's secret of today. */
 @Injectable()

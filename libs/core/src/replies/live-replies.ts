@@ -22,7 +22,7 @@ import { WaitWatch } from './wait-watch.js';
 import { WaitingSenders } from './waiting-senders.js';
 
 /** The request of a sender that waits. */
-export interface Requester {
+interface Requester {
   /** It has closed its side of the connection, so nothing shows whether it reads a reply. */
   hasLeft(): boolean;
   /** Says whether the whole reply was written to an open connection. */

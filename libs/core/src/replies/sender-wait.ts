@@ -2,7 +2,7 @@ import { MAX_ANSWER_BYTES } from '@webhook-it/contracts';
 import type { WholeAnswer } from '../sending/index.js';
 import type { PassedAnswer } from './answer-messages.js';
 
-export type GivenAnswer = PassedAnswer & { answer: WholeAnswer };
+type GivenAnswer = PassedAnswer & { answer: WholeAnswer };
 
 const NO_BYTES = Buffer.alloc(0);
 

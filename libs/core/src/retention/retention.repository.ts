@@ -10,7 +10,7 @@ export interface Cutoffs {
   failedBefore?: string;
 }
 
-export interface Pruned {
+interface Pruned {
   deleted: number;
   /** Old enough, but pending or failed. */
   kept: number;
@@ -27,7 +27,7 @@ const EXPIRED = {
   removals: `status <> 'running' AND created_at < now() - interval '30 days'`,
 } as const;
 
-export type ExpiringTable = keyof typeof EXPIRED;
+type ExpiringTable = keyof typeof EXPIRED;
 export const EXPIRING_TABLES = Object.keys(EXPIRED) as ExpiringTable[];
 
 // The gateway's own events, such as tests, have a type that no publisher may use.

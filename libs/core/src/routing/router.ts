@@ -31,7 +31,7 @@ export interface Routing {
   reason?: string;
 }
 
-export interface ReplayedPublication {
+interface ReplayedPublication {
   /** An account made after this does not get it. */
   acceptedAtMs: number;
 }

@@ -17,7 +17,7 @@ export interface SelectionContext {
   presetNamesTypes?: boolean;
 }
 
-export interface Selections {
+interface Selections {
   type: string | null;
   otherTypes?: string[];
   /** One for each selector, in order. */

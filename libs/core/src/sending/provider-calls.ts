@@ -14,7 +14,7 @@ export abstract class SenderLoader {
   abstract load(): Promise<Sender>;
 }
 
-export interface CallFailure {
+interface CallFailure {
   /** Fit to show to whoever sent the request. */
   problem: string;
   /** The provider has no such thing. */

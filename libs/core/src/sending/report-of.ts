@@ -6,7 +6,7 @@ import { isTestEvent, type SendableEvent } from './sendable-event.js';
 import { isSuccess, type Outcome } from './sender.js';
 
 /** The relay learns of an outcome long after it has let go of the body, so the size will do. */
-export type AttemptedEvent = Omit<SendableEvent, 'body'> & ({ body: Buffer } | { size: number });
+type AttemptedEvent = Omit<SendableEvent, 'body'> & ({ body: Buffer } | { size: number });
 
 const DELIVERED: AttemptResult = { kind: 'delivered', countsAgainstDestination: true };
 const PROBE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);

@@ -59,7 +59,7 @@ const CLAIM: Prepared = {
   ),
 };
 
-export interface KeyedClaimResult extends DueRows {
+interface KeyedClaimResult extends DueRows {
   /** Set if deliveries from this id on need new keys before anything more can be claimed. */
   firstStaleId?: number;
 }

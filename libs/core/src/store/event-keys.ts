@@ -15,7 +15,7 @@ export const TAKE_EXPIRED_KEY = `
     fingerprint = CASE WHEN taken.expires_at > now() THEN taken.fingerprint ELSE excluded.fingerprint END,
     expires_at = CASE WHEN taken.expires_at > now() THEN taken.expires_at ELSE excluded.expires_at END`;
 
-export interface KeyOwner {
+interface KeyOwner {
   eventId: string;
   fingerprint: string | null;
 }

@@ -1,6 +1,6 @@
 import type { Sql } from '../platform/database/index.js';
 
-export interface RepeatedEvent {
+interface RepeatedEvent {
   id: string;
   /** It has a delivery that failed or waits for a retry, and no repeat has made that due in the last minute. */
   mayBeResent: boolean;

@@ -19,7 +19,7 @@ export const IS_REAL_FAILURE = `NOT delivery.superseded AND (
      AND NOT (${LOOKS_LIKE_PROBE} AND coalesce(delivery.cause, '') IN ('HTTP 404', 'HTTP 405'))
   FROM events AS event WHERE event.id = delivery.event_id)`;
 
-export interface NewFailures {
+interface NewFailures {
   recipientId: string;
   name: string;
   account: string | null;

@@ -17,7 +17,7 @@ const CLOCK_SLACK_MS = 1000;
 export const newWaitId = (deadlineMs: number): string =>
   firstEventIdAt(deadlineMs).slice(0, 14) + randomUUID().slice(14);
 
-export interface MaybeAwaited {
+interface MaybeAwaited {
   attemptCount: number;
   waitId: string | null;
 }

@@ -14,7 +14,7 @@ export interface Changed {
   recipientIds: string[];
 }
 
-export interface DeliveryUpdate {
+interface DeliveryUpdate {
   /** What follows SET, and which of the selected rows of `deliveries` it applies to. */
   clauses(parameters: Parameters): { set: string; where: string };
   /** It leaves untried deliveries alone, so a backlog of those need not be read. */

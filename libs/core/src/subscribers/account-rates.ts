@@ -12,7 +12,7 @@ const RATES = {
   'dry runs': { burst: 120, intervalSeconds: 0.5 },
 };
 
-export type LimitedAction = keyof typeof RATES;
+type LimitedAction = keyof typeof RATES;
 
 /** Says whether the account may do this now, and counts it if so. In the database, so that it holds over all admins. */
 export async function takeFromRate(sql: Sql, account: string, action: LimitedAction): Promise<boolean> {

@@ -19,7 +19,7 @@ import { changedFrom, mergeFields, omit } from '../platform/patching/index.js';
 import type { UrlOwner } from '../sending/address-guard/index.js';
 import { planHeaders, type WebhookHeaders } from './plan-headers.js';
 
-export type WebhookState = Pick<
+type WebhookState = Pick<
   OpenDestination,
   'enabled' | 'url' | 'secret' | 'eventTypes' | 'verifiedAt' | 'transform'
 > &

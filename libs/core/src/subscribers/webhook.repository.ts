@@ -29,7 +29,7 @@ interface SentAttempt {
 }
 
 /** A webhook at one URL. Sealing never gives the same bytes twice, so they tell each setting of a URL from the next. */
-export interface WebhookAtUrl {
+interface WebhookAtUrl {
   id: string;
   sealedUrl: Buffer | null;
 }

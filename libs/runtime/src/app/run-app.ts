@@ -18,7 +18,7 @@ import {
 import { leaveLoadBalancer } from './leave-load-balancer.js';
 import { RuntimeModule } from './runtime.module.js';
 
-export interface AppDefinition {
+interface AppDefinition {
   name: AppName;
   module: Type;
   adapter?: (settings: Settings) => FastifyAdapter;

@@ -8,7 +8,7 @@ const MAX_ANSWER_HEADER_BYTES = 128 * 1024;
 const MAX_KEEP_ALIVE_MS = 60_000;
 const STALLED_AFTER_MS = 2000;
 
-export type OpenSocket = (target: buildConnector.Options, signal: AbortSignal) => Promise<Socket>;
+type OpenSocket = (target: buildConnector.Options, signal: AbortSignal) => Promise<Socket>;
 
 /** One socket to a receiver, for one request at a time. */
 export class Connection {

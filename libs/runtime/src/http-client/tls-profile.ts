@@ -3,7 +3,7 @@ import type { Tls } from '@webhook-it/contracts';
 import { buildConnector } from 'undici';
 
 /** One `tls` setting, ready for use. */
-export interface TlsProfile {
+interface TlsProfile {
   /** Equal for settings that trust the same certificates and present the same one. */
   id: string;
   /** It caches TLS sessions. A resumed session skips the certificates of both sides, so no two settings share one. */

@@ -21,7 +21,7 @@ export interface Form {
   onCancel?: Command;
 }
 
-export interface FormStep {
+interface FormStep {
   /** Left out when the key closes it. */
   form?: Form;
   command?: Command;

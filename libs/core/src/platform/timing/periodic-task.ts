@@ -1,6 +1,6 @@
 import type { Faults } from '../logging/index.js';
 
-export interface PeriodicTaskOptions {
+interface PeriodicTaskOptions {
   /** Completes "could not …" in the log. */
   name: string;
   /** The process is not ready while this task fails. */

@@ -16,7 +16,7 @@ const SAMPLE_SETS = new Map<string, () => Promise<SampleSet>>([
 
 export const PROVIDERS_WITH_SAMPLES: readonly string[] = [...SAMPLE_SETS.keys()];
 
-export interface SampleDraft {
+interface SampleDraft {
   draft: Draft;
   /** Set when the body is made up, and not in the provider's true shape. */
   note?: string;

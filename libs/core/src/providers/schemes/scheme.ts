@@ -11,7 +11,7 @@ export interface Refusal {
   reason: string;
 }
 
-export interface Signer {
+interface Signer {
   secret: string;
   previousSecret?: string;
   nowMs: number;

@@ -13,7 +13,7 @@ const MAX_INPUT_BYTES_TO_KEEP = 256 * 1024;
 const MAX_TEXT_LENGTH = 4096;
 const MAX_LOGS = 100;
 
-export interface RunnerHost extends SandboxHost {
+interface RunnerHost extends SandboxHost {
   /** Runs the user's code under the time limit. */
   timed<Result>(work: () => Result): Result;
 }

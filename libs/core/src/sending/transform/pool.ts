@@ -31,7 +31,7 @@ export interface ThreadEvents {
   onEnded(thread: PoolThread, unfinished: Task[]): void;
 }
 
-export interface PoolLimits {
+interface PoolLimits {
   /** Threads that slow code does not hold. */
   quickThreads: number;
   /** Threads that code which is known to be slow may hold. */
