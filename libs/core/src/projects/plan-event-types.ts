@@ -15,10 +15,7 @@ import { joinsProject } from './describe-plan.js';
 import { fieldDifferences } from './field-differences.js';
 import type { Desired } from './plan-types.js';
 
-interface EventTypePlan extends Pick<
-  FilePlan,
-  'problems' | 'changes' | 'unchanged' | 'kept' | 'adopted'
-> {
+interface EventTypePlan extends Pick<FilePlan, 'problems' | 'changes' | 'unchanged' | 'kept' | 'adopted'> {
   writes: EventTypeWrite[];
   deletions: StoredEventType[];
 }

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import {
   Columns,
   Database,
-  Gathered,
   type Prepared,
   receivedAtMsOf,
   type Sql,
@@ -11,9 +10,15 @@ import {
 import { SecretBox } from '../platform/encryption/index.js';
 import { firstStatusAndCause } from './causes.js';
 import { CLOSED_MS } from './closed-history.js';
-import { CURRENT_FORMAT, sealHeaders } from './event-headers.js';
 import { KEY_LIFETIME_MS, TAKE_EXPIRED_KEY } from './event-keys.js';
 import type { NewDelivery, NewEvent } from './new-event.js';
+import {
+  CONTENT_COLUMNS,
+  CONTENT_VALUES,
+  EventPacker,
+  PACKED_COLUMNS,
+  type PackedEvent,
+} from './packed-events.js';
 
 export interface EventWrite {
   event: NewEvent;
@@ -28,36 +33,17 @@ export type WriteResult =
   | { kind: 'stale'; closedMs: number }
   | { kind: 'repeat'; firstId: string; firstFingerprint: string | null };
 
-/** An event, with the place of its headers, credentials and body in the statement's one binary parameter. */
-interface PackedWrite extends EventWrite {
-  start: number;
-  headerSize: number;
-  credentialSize: number;
-}
-
-const EVENTS = new Columns<PackedWrite>({
-  id: ['uuid', ({ event }) => event.id],
-  ms: ['bigint', ({ event }) => receivedAtMsOf(event.id)],
+const EVENTS = new Columns<EventWrite & PackedEvent<NewEvent>>({
+  ...PACKED_COLUMNS,
   version: ['bigint', (write) => write.routedAtVersion],
   is_in_time: ['boolean', (write) => !write.mayBeLate || null],
   unrouted: ['boolean', ({ event }) => event.deliveries.every(({ recipient }) => recipient.forListener)],
   unrouted_reason: ['text', ({ event }) => event.unroutedReason],
   repeat_of: ['uuid', ({ event }) => event.repeatOf],
-  endpoint: ['text', ({ event }) => event.endpoint],
-  account: ['text', ({ event }) => event.account],
-  type: ['text', ({ event }) => event.type],
-  other_types: ['text', ({ event }) => event.otherTypes?.join('\n') || null],
-  method: ['text', ({ event }) => event.method],
-  suffix: ['text', ({ event }) => event.suffix],
-  query: ['text', ({ event }) => event.query],
   verified_by: ['text', ({ event }) => event.verifiedBy],
   rejection: ['text', ({ event }) => event.rejection && storableText(event.rejection)],
   key: ['uuid', ({ event }) => event.key],
   fingerprint: ['text', ({ event }) => event.fingerprint],
-  start: ['integer', (write) => write.start],
-  header_size: ['integer', (write) => write.headerSize],
-  credential_size: ['integer', (write) => write.credentialSize],
-  size: ['integer', ({ event }) => event.body.length],
 });
 
 const DELIVERIES = new Columns<{ eventId: string; delivery: NewDelivery }>({
@@ -91,20 +77,13 @@ const REPEATS = `(
   SELECT json_object_agg(incoming.id, json_build_array(keys.event_id, keys.fingerprint))
   FROM incoming JOIN keys USING (key) WHERE incoming.id NOT IN (SELECT id FROM fresh))`;
 
-// Headers and bodies travel as one binary parameter: `pg` would send a bytea[] as hex, at twice the size.
 const insertEvents = (hasKeys: boolean): Prepared => ({
   name: hasKeys ? 'insert-events-with-keys' : 'insert-events',
   text: `
     WITH closed AS MATERIALIZED (SELECT ${CLOSED_MS} AS ms), ${hasKeys ? TAKE_KEYS : `fresh AS (${INCOMING})`},
     stored AS (
-      INSERT INTO events (id, received_at, size, unrouted, unrouted_reason, repeat_of, endpoint, account, type,
-                          other_types, method, suffix, query, verified_by, rejection, format,
-                          headers, sealed_credentials, body)
-      SELECT id, to_timestamp(0) + ms * interval '1 millisecond', size, unrouted, unrouted_reason, repeat_of,
-             endpoint, account, type, string_to_array(other_types, E'\\n'), method, suffix, query, verified_by,
-             rejection, ${CURRENT_FORMAT}, substr($1::bytea, start, header_size),
-             CASE WHEN credential_size > 0 THEN substr($1::bytea, start + header_size, credential_size) END,
-             substr($1::bytea, start + header_size + credential_size, size)
+      INSERT INTO events (${CONTENT_COLUMNS}, unrouted, unrouted_reason, repeat_of, verified_by, rejection)
+      SELECT ${CONTENT_VALUES}, unrouted, unrouted_reason, repeat_of, verified_by, rejection
       FROM fresh
     ), owed AS (
       INSERT INTO deliveries (event_id, destination_id, for_listener, ordering_key, wait_id, reason, missing_destination, status, cause)
@@ -132,16 +111,10 @@ export class EventRepository {
 
   /** Commits events together with their deliveries, in one statement. */
   async insert(writes: EventWrite[], sql: Sql = this.database): Promise<WriteResult[]> {
-    const parts: Buffer[] = [];
-    let end = 1;
-    const packed = writes.map(({ event, routedAtVersion, mayBeLate }): PackedWrite => {
-      const { headers, sealedCredentials } = sealHeaders(event.headers, event.checkedHeaders, this.box);
-      const credentialSize = sealedCredentials?.length ?? 0;
-      const start = end;
-      if (sealedCredentials) parts.push(headers, sealedCredentials, event.body);
-      else parts.push(headers, event.body);
-      end += headers.length + credentialSize + event.body.length;
-      return { event, routedAtVersion, mayBeLate, start, headerSize: headers.length, credentialSize };
+    const packer = new EventPacker(this.box);
+    const packed = writes.map(({ event, routedAtVersion, mayBeLate }) => {
+      const { start, headerSize, credentialSize } = packer.add(event);
+      return { event, routedAtVersion, mayBeLate, start, headerSize, credentialSize };
     });
     const deliveries = writes.flatMap(({ event }) =>
       event.deliveries.map((delivery) => ({ eventId: event.id, delivery })),
@@ -154,7 +127,7 @@ export class EventRepository {
     };
     const statement = writes.some(({ event }) => event.key) ? INSERT_WITH_KEYS : INSERT_WITHOUT_KEYS;
     const [answer] = await sql.rows<Answer>(statement, [
-      new Gathered(parts),
+      packer.parameter(),
       ...EVENTS.parameters(packed),
       ...DELIVERIES.parameters(deliveries),
     ]);
