@@ -282,7 +282,7 @@ async function webhookDelivery(receiver: Receiver, route: string, webhookId: str
     await client.webhook.update({ enabled: true, url: receiver.url });
     return (await client.webhook.deliveries()).data[0]!.id;
   }
-  const webhooks = route.includes('/accounts/') ? client.accounts.webhooksOf('acme') : client.webhooks;
+  const webhooks = route.includes('/accounts/') ? client.accounts.webhooksOf('example') : client.webhooks;
   return (await webhooks.deliveries(webhookId)).data[0]!.id;
 }
 

@@ -37,7 +37,7 @@ export function ingestPaths(publicUrl: string, components: JsonSchemas): OpenAPI
     description: [
       "Any method, headers and body. What follows a prefix endpoint is appended to its target's path.",
       "An endpoint's `respond` replaces the 200 with a fixed reply, or with its app's own answer of any status.",
-      `Ingest answers no web page, so try it with curl: \`curl ${publicUrl}/w/shop -d '{"order":42}'\``,
+      `Ingest answers no web page, so try it with curl: \`curl ${publicUrl}/w/example -d '{"order":42}'\``,
     ].join('\n\n'),
     security: [],
     parameters: [{ name: 'path', in: 'path', required: true, schema: { type: 'string' } }],

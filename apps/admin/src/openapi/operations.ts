@@ -1,7 +1,7 @@
 export interface OperationFacts {
   /** The method's name in a generated client. Users' code calls it, so it never changes. */
   id: string;
-  /** A body that works as it is. Later ones use the endpoint `shop` and the destination `billing` of the first. */
+  /** A body that works as it is. Later ones use what the first make, under names that a gateway is unlikely to have. */
   example?: unknown;
 }
 
@@ -9,7 +9,7 @@ const TARGET = 'http://localhost:3000/hooks';
 const WEBHOOK = { enabled: false, eventTypes: ['invoice.*'] };
 const EXPORTED_EVENT = {
   id: 'evt_019cd248-b1cb-7000-8000-000000000001',
-  endpoint: 'shop',
+  endpoint: 'example',
   type: 'order.paid',
   method: 'POST',
   suffix: '',
@@ -20,26 +20,26 @@ const EXPORTED_EVENT = {
 
 /** What a path's parameter is in examples, by the path up to it. Ids have none, since the gateway makes them. */
 export const PARAMETER_EXAMPLES: Record<string, string> = {
-  '/endpoints/{path}': 'shop',
-  '/w/{path}': 'shop',
-  '/destinations/{idOrName}': 'billing',
-  '/accounts/{name}': 'acme',
+  '/endpoints/{path}': 'example',
+  '/w/{path}': 'example',
+  '/destinations/{idOrName}': 'example-app',
+  '/accounts/{name}': 'example',
   '/providers/{name}': 'stripe',
   '/event-types/{name}': 'invoice.paid',
 };
 
 /** Every documented route. The examples work in this order on a new gateway, which a test checks. */
 export const OPERATIONS: Record<string, OperationFacts> = {
-  'POST /endpoints': { id: 'createEndpoint', example: { endpointPrefix: 'shop', target: TARGET } },
+  'POST /endpoints': { id: 'createEndpoint', example: { endpointPrefix: 'example', target: TARGET } },
   'GET /endpoints': { id: 'listEndpoints' },
   'GET /endpoints/{path}': { id: 'getEndpoint' },
-  'PUT /endpoints/{path}': { id: 'updateEndpoint', example: { target: `${TARGET}/shop` } },
+  'PUT /endpoints/{path}': { id: 'updateEndpoint', example: { target: `${TARGET}/example` } },
   'DELETE /endpoints/{path}': { id: 'deleteEndpoint' },
   'GET /endpoints/.applicationserver/info': { id: 'getApiInfo' },
   'GET /providers': { id: 'listProviders' },
   'GET /providers/{name}/samples': { id: 'listSampleTypes' },
 
-  'POST /destinations': { id: 'createDestination', example: { name: 'billing', url: `${TARGET}/billing` } },
+  'POST /destinations': { id: 'createDestination', example: { name: 'example-app', url: `${TARGET}/app` } },
   'GET /destinations': { id: 'listDestinations' },
   'GET /destinations/{idOrName}': { id: 'getDestination' },
   'PUT /destinations/{idOrName}': { id: 'updateDestination', example: { timeoutSeconds: 10 } },
@@ -59,7 +59,10 @@ export const OPERATIONS: Record<string, OperationFacts> = {
     example: { events: [{ type: 'invoice.paid', data: { invoice: 42 }, idempotencyKey: 'invoice-42-paid' }] },
   },
   'POST /events': { id: 'publishEvent', example: { type: 'invoice.paid', data: { invoice: 42 } } },
-  'POST /sends': { id: 'sendEvent', example: { endpoint: 'shop', provider: 'stripe', type: 'invoice.paid' } },
+  'POST /sends': {
+    id: 'sendEvent',
+    example: { endpoint: 'example', provider: 'stripe', type: 'invoice.paid' },
+  },
 
   'GET /events': { id: 'listEvents' },
   'GET /events/export': { id: 'exportEvents' },
@@ -82,12 +85,12 @@ export const OPERATIONS: Record<string, OperationFacts> = {
   'GET /failures': { id: 'listFailures' },
   'POST /replays': {
     id: 'startReplay',
-    example: { destination: 'shop', status: 'undelivered', dryRun: true },
+    example: { destination: 'example', status: 'undelivered', dryRun: true },
   },
   'GET /replays': { id: 'listReplays' },
   'GET /replays/{id}': { id: 'getReplay' },
   'DELETE /replays/{id}': { id: 'stopReplay' },
-  'POST /cancellations': { id: 'startCancellation', example: { destination: 'shop', dryRun: true } },
+  'POST /cancellations': { id: 'startCancellation', example: { destination: 'example', dryRun: true } },
   'GET /cancellations/{id}': { id: 'getCancellation' },
   'DELETE /cancellations/{id}': { id: 'stopCancellation' },
   'POST /erasures': { id: 'startErasure', example: { q: 'jane@example.com', dryRun: true } },
@@ -109,7 +112,7 @@ export const OPERATIONS: Record<string, OperationFacts> = {
   'GET /event-types/{name}': { id: 'getEventType' },
   'DELETE /event-types/{name}': { id: 'deleteEventType' },
 
-  'POST /accounts': { id: 'createAccount', example: { name: 'acme' } },
+  'POST /accounts': { id: 'createAccount', example: { name: 'example' } },
   'GET /accounts': { id: 'listAccounts' },
   'GET /accounts/{name}': { id: 'getAccount' },
   'DELETE /accounts/{name}': { id: 'deleteAccount' },
@@ -144,7 +147,7 @@ function accountOperations(prefix: string, ending: string): Record<string, Opera
     ['POST /webhooks', 'createWebhook', { url: TARGET, description: 'Billing', eventTypes: ['invoice.*'] }],
     ['GET /webhooks', 'listWebhooks'],
     ['GET /webhooks/{id}', 'getWebhook'],
-    ['PUT /webhooks/{id}', 'updateWebhook', { headers: { 'X-Team': 'billing' } }],
+    ['PUT /webhooks/{id}', 'updateWebhook', { headers: { 'X-Team': 'example-app' } }],
     ['DELETE /webhooks/{id}', 'deleteWebhook'],
     ['POST /webhooks/{id}/test', 'testWebhook', { type: 'invoice.paid' }],
     ['GET /webhooks/{id}/deliveries', 'listDeliveries'],
