@@ -373,6 +373,7 @@ describe("in the admin's dashboard", () => {
     await button(admin, 'New event type').click();
     await submitModal(admin, { Name: 'order.sent', Description: 'It left.', Example: '{"order": 7}' });
     await button(admin, 'Edit order.sent').click();
+    await fillModal(admin, {});
     await admin.getByLabel('Deprecated').check();
     await submitModal(admin);
     expect(await gateway.client.eventTypes.get('order.sent')).toMatchObject({

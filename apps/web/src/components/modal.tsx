@@ -40,6 +40,10 @@ export function Modal({ title, trigger, children, ...control }: ModalProps): Rea
             ref={content}
             className="modal"
             aria-describedby={undefined}
+            // Tab goes round from the last control to the first without scrolling to it.
+            onFocus={({ target }) =>
+              target.matches(':focus-visible') && target.scrollIntoView({ block: 'nearest' })
+            }
             onInteractOutside={(event) => event.preventDefault()}
           >
             <Dialog.Title className="modal-title">{title}</Dialog.Title>

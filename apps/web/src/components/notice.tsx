@@ -1,6 +1,8 @@
 import './notice.css';
 import { CircleAlert, CircleCheck, Info } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { hasStatus } from '../data/query-client.js';
+import { useHasUnsavedWork } from '../data/unsaved-work.js';
 import { capitalize } from '../text/format.js';
 import type { Tone } from './badge.js';
 
@@ -29,9 +31,13 @@ export function Notice({ tone, title, action, role, children }: NoticeProps): Re
 }
 
 export function ErrorNotice({ error, action }: { error: Error; action?: ReactNode }): ReactNode {
+  // Only unsaved work keeps a page open once its session has ended.
+  const isSignedOut = useHasUnsavedWork() && hasStatus(error, 401);
   return (
     <Notice tone="bad" role="alert" action={action}>
-      {capitalize(error.message)}
+      {isSignedOut
+        ? 'You are signed out. What you typed is still here, and not saved.'
+        : capitalize(error.message)}
     </Notice>
   );
 }

@@ -14,8 +14,8 @@ import {
   TriangleAlert,
   Users,
 } from 'lucide-react';
-import { type ReactNode, Suspense, useRef, useState } from 'react';
-import { NavLink, Outlet } from 'react-router';
+import { type ReactNode, Suspense, useEffect, useRef, useState } from 'react';
+import { NavLink, Outlet, useLocation } from 'react-router';
 import { Brand } from '../components/brand.js';
 import { ActionButton, Button } from '../components/button.js';
 import { Loading } from '../components/states.js';
@@ -41,15 +41,17 @@ export function Shell(): ReactNode {
   // Only a narrow screen folds the sections away.
   const [isMenuOpen, setMenuOpen] = useState(false);
   const content = useRef<HTMLElement>(null);
+  const { pathname } = useLocation();
+  useEffect(() => void content.current?.scrollTo(0, 0), [pathname]);
   const enterSection = (): void => {
     setMenuOpen(false);
     content.current?.focus();
   };
   return (
     <div className="shell">
-      <a className="skip-link button" href="#content">
+      <button type="button" className="skip-link button" onClick={enterSection}>
         Skip to content
-      </a>
+      </button>
       <header className="sidebar">
         <Brand name="webhook-it" />
         <div className="sidebar-menu">
@@ -87,7 +89,7 @@ export function Shell(): ReactNode {
           <ActionButton variant="quiet" icon={LogOut} label="Sign out" action={signOut} />
         </div>
       </header>
-      <main ref={content} id="content" tabIndex={-1}>
+      <main ref={content} tabIndex={-1}>
         <Suspense fallback={<Loading />}>
           <Outlet />
         </Suspense>

@@ -2,10 +2,10 @@ import './portal.css';
 import { useQuery } from '@tanstack/react-query';
 import { AdminClient, type WebhooksClient } from '@webhook-it/client';
 import { type ReactNode, useMemo } from 'react';
+import { useIsSignedOut } from '../components/leave-guard.js';
 import { Loaded } from '../components/states.js';
 import { GATEWAY_PATH } from '../data/gateway-path.js';
 import { hasStatus, SESSION_KEY } from '../data/query-client.js';
-import { useHasUnsavedWork } from '../data/unsaved-work.js';
 import { AccountContext } from '../webhook/account.js';
 import { AccountPage } from './account-page.js';
 import { brandQuery } from './brand.js';
@@ -41,10 +41,12 @@ function Session({ apiKey }: { apiKey: string }): ReactNode {
     // Asking again with a refused key would replace the sign-in form while it is being filled in.
     enabled: ({ state }) => !isRefused(state.error),
   });
-  const hasUnsavedWork = useHasUnsavedWork();
+  const isSignedOut = useIsSignedOut(
+    isRefused(session.error),
+    'You have been signed out. Copy what you want to keep, then close the form.',
+  );
 
-  if (isRefused(session.error) && !hasUnsavedWork)
-    return <Refused apiKey={apiKey} refusal={session.error!} onKey={signIn} />;
+  if (isSignedOut) return <Refused apiKey={apiKey} refusal={session.error!} onKey={signIn} />;
   return (
     <Loaded query={session}>
       {(account) => (

@@ -73,7 +73,8 @@ export function Deliveries({ webhook }: { webhook: AccountWebhook }): ReactNode 
 
 function SendTest({ webhookId }: { webhookId: string }): ReactNode {
   const { api } = useAccount();
-  const types = useCatalogue().data ?? [];
+  // A type without an example has nothing to send.
+  const types = useCatalogue().data?.filter(({ example }) => example != null) ?? [];
   const send = (type?: string): Promise<void> =>
     api.test(webhookId, { type }).then(() => toast('Test event queued'));
   if (types.length === 0) {

@@ -4,6 +4,9 @@ import { type ReactNode, useState } from 'react';
 import { Badge } from '../components/badge.js';
 import { JsonTree } from '../components/json-tree.js';
 
+/** The catalogue may have a thousand, which would be slow to lay out and long to tab through. */
+export const TYPES_AT_A_TIME = 50;
+
 export const searchTypes = (types: EventTypeDefinition[], text: string): EventTypeDefinition[] =>
   types.filter(({ name, description }) =>
     `${name} ${description}`.toLowerCase().includes(text.trim().toLowerCase()),

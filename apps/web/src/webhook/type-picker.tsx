@@ -2,8 +2,9 @@ import { compileGlobs, type EventTypeDefinition, LIST_TEXT } from '@webhook-it/c
 import { type ReactNode, useId, useState } from 'react';
 import { TextField } from '../components/fields.js';
 import { Loaded } from '../components/states.js';
+import { formatNumber } from '../text/format.js';
 import { useCatalogue } from './account.js';
-import { EventType, searchTypes } from './event-type.js';
+import { EventType, searchTypes, TYPES_AT_A_TIME } from './event-type.js';
 
 const SEARCH_FROM = 8;
 
@@ -43,14 +44,20 @@ function Choices({
   const [others, setOthers] = useState(() => chosen?.filter((text) => !isListed(text)).join(', ') ?? '');
   const [search, setSearch] = useState('');
 
+  const [touched, setTouched] = useState(new Set(chosen));
+
   const globs = LIST_TEXT.parse(others) ?? [];
   const isCovered = compileGlobs(globs);
-  const toggle = (name: string): void =>
+  const toggle = (name: string): void => {
     setNames(names.includes(name) ? names.filter((other) => other !== name) : [...names, name]);
+    setTouched(new Set(touched).add(name));
+  };
   // What was there keeps its order, so that a choice that is left alone is no change.
   const now = new Set([...names, ...globs]);
   const submitted = new Set([...(chosen ?? []).filter((text) => now.has(text)), ...now]);
   const found = searchTypes(types, search);
+  // What is or was ticked stays in sight, however far down it is.
+  const shown = found.filter(({ name }, index) => index < TYPES_AT_A_TIME || touched.has(name));
 
   return (
     <fieldset className="type-picker stack tight">
@@ -92,7 +99,7 @@ function Choices({
           )}
           {found.length === 0 && <p className="muted">No event type matches.</p>}
           <ul className="event-types">
-            {found.map((type) => (
+            {shown.map((type) => (
               <li key={type.name}>
                 <input
                   type="checkbox"
@@ -105,6 +112,9 @@ function Choices({
               </li>
             ))}
           </ul>
+          {shown.length < found.length && (
+            <p className="muted">Search to find the other {formatNumber(found.length - shown.length)}.</p>
+          )}
           <TextField
             label="Patterns"
             value={others}

@@ -34,7 +34,7 @@ export function DeleteDestination({
           Delete
         </Button>
       }
-      submitLabel="Delete destination"
+      submitLabel={alerts ? 'Delete channel' : 'Delete destination'}
       danger
       load={() => loadDeletion(api.destinations, id)}
       onSubmit={(_values, _preview, only) => api.destinations.remove(id, only).then(onDeleted)}

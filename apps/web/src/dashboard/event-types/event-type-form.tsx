@@ -9,7 +9,7 @@ import { Pencil, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from '../../components/button.js';
 import { ChangeModal, untagged } from '../../components/change-modal.js';
-import { CheckField, CodeField, TextField } from '../../components/fields.js';
+import { CheckField, CodeField, FieldGroup, TextField } from '../../components/fields.js';
 import { FormModal } from '../../components/modal.js';
 import type { FormValues } from '../../data/form-values.js';
 import { hasStatus } from '../../data/query-client.js';
@@ -112,13 +112,15 @@ function Fields({ shown }: { shown?: EventTypeDefinition }): ReactNode {
         defaultValue={textOf(shown?.example)}
         hint="Its data, as JSON. A test of this type sends it."
       />
-      <CodeField
-        label="Schema"
-        name="schema"
-        defaultValue={textOf(shown?.schema)}
-        hint="A JSON Schema of its data. Events are not checked against it."
-      />
-      <CheckField label="Deprecated" name="deprecated" defaultChecked={shown?.deprecated} />
+      <FieldGroup title="More settings" open={Boolean(shown?.schema) || shown?.deprecated}>
+        <CodeField
+          label="Schema"
+          name="schema"
+          defaultValue={textOf(shown?.schema)}
+          hint="A JSON Schema of its data. Events are not checked against it."
+        />
+        <CheckField label="Deprecated" name="deprecated" defaultChecked={shown?.deprecated} />
+      </FieldGroup>
     </>
   );
 }

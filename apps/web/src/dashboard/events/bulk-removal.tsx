@@ -84,6 +84,7 @@ function Steps({ kind, search, close }: RemovalProps & { close: () => void }): R
             submitLabel={`${verb} ${count.incomplete ? 'all that match' : countIn(kind, count.matched)}`}
             cancelLabel="Back"
             danger
+            takesFocus
             onCancel={close}
             onSubmit={async () => setStartedId((await removals.start(filterOf(search), { asOf })).id)}
           >
@@ -112,7 +113,7 @@ function Preview({
       >
         {effect} {incomplete && 'Counting ran out of time, so more may match.'}
       </Notice>
-      <FieldGroup title={`The first ${countOf(ids.length, 'event')}`}>
+      <FieldGroup title={ids.length === 1 ? 'The event' : `The first ${ids.length} events`}>
         <pre>{ids.join('\n')}</pre>
       </FieldGroup>
     </>

@@ -63,10 +63,6 @@ function Confirmation({ search, close, onStarted }: BulkReplayProps & { close: (
           onChange={(event) => setMissed(event.target.checked)}
         />
       )}
-      <InputField
-        input={RATE_INPUTS[0]!}
-        hint="Slows this replay, and no live event. If empty, it goes as fast as each destination allows."
-      />
       <div aria-live="polite">
         <Loaded query={preview}>
           {(count) => {
@@ -82,6 +78,10 @@ function Confirmation({ search, close, onStarted }: BulkReplayProps & { close: (
           }}
         </Loaded>
       </div>
+      <InputField
+        input={RATE_INPUTS[0]!}
+        hint="Slows this replay, and no live event. If empty, it goes as fast as each destination allows."
+      />
     </Form>
   );
 }

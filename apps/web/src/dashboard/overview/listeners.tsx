@@ -60,7 +60,7 @@ function RemoveListener({ listener: { name, backlog } }: { listener: Listener })
       danger
       onSubmit={() => api.listeners.remove(name)}
     >
-      <p>Destinations are not affected.</p>
+      <p>No more events are kept for it. Destinations are not affected.</p>
       <WaitingCount count={backlog}>Removing the listener drops whatever waits for it.</WaitingCount>
     </FormModal>
   );

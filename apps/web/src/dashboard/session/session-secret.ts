@@ -7,4 +7,10 @@ export const sessionSecret = {
   get: (): string | null => localStorage.getItem(NAME),
   set: (secret: string): void => localStorage.setItem(NAME, secret),
   clear: (): void => localStorage.removeItem(NAME),
+  /** Tells when another tab signs in or out, until the returned function is called. */
+  watch(notify: () => void): () => void {
+    const onStorage = ({ key }: StorageEvent): unknown => key === NAME && notify();
+    addEventListener('storage', onStorage);
+    return () => removeEventListener('storage', onStorage);
+  },
 };

@@ -2,11 +2,10 @@ import { useQuery } from '@tanstack/react-query';
 import type { GatewayInfo } from '@webhook-it/contracts';
 import { createContext, type ReactNode, use, useEffect } from 'react';
 import { Navigate, useLocation } from 'react-router';
+import { useIsSignedOut } from '../../components/leave-guard.js';
 import { Loaded } from '../../components/states.js';
-import { toast } from '../../components/toasts.js';
 import { GATEWAY_PATH } from '../../data/gateway-path.js';
-import { hasStatus, SESSION_KEY } from '../../data/query-client.js';
-import { useHasUnsavedWork } from '../../data/unsaved-work.js';
+import { hasStatus, refreshScreen, SESSION_KEY } from '../../data/query-client.js';
 import { api } from '../api.js';
 import { sessionSecret } from './session-secret.js';
 
@@ -28,13 +27,13 @@ export function RequireSession({ children }: { children: ReactNode }): ReactNode
   const session = useQuery({ queryKey: SESSION_KEY, queryFn: api.gateway.info });
   const { pathname, search } = useLocation();
 
-  const hasEnded = hasStatus(session.error, 401, 403);
-  const waitsForWork = useHasUnsavedWork() && hasEnded;
-  useEffect(() => {
-    if (waitsForWork) toast('Your session has ended. To save this, sign in again in another tab', 'warn');
-  }, [waitsForWork]);
+  const isSignedOut = useIsSignedOut(
+    hasStatus(session.error, 401, 403),
+    'Your session has ended. To save this, sign in again in another tab.',
+  );
+  useEffect(() => sessionSecret.watch(() => void refreshScreen()), []);
 
-  if (hasEnded && !waitsForWork) {
+  if (isSignedOut) {
     const next = `${GATEWAY_PATH}/ui${pathname}${search}`;
     return (
       <Navigate

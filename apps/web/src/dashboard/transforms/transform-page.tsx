@@ -94,9 +94,13 @@ function Editor({ loaded: { value: saved, etag } }: { loaded: Tagged<Destination
           title="Remove the transformation?"
           trigger={<Button icon={Trash2}>Remove</Button>}
           submitLabel="Remove"
+          danger
           onSubmit={() => update({ transform: null })}
         >
-          <p>{saved.name} will get each event as it was received. The code and its env are deleted.</p>
+          <p>
+            The code and its env are deleted. From then on {saved.name} gets each event as it was received,
+            those that wait too.
+          </p>
         </FormModal>
       )}
       <ActionButton
