@@ -1,4 +1,5 @@
 import { MAX_ANSWER_BYTES } from '@webhook-it/contracts';
+import { ShortLived } from '@webhook-it/core/platform/collections';
 import { KEPT_RESPONSE_BYTES, type SendOptions, type WholeAnswer } from '@webhook-it/core/sending';
 import { type Dispatcher, errors } from 'undici';
 import type { Connection } from './connection.js';
@@ -23,15 +24,15 @@ export interface Answer {
 
 type Headers = Record<string, string | string[] | undefined>;
 
-const exchangesBySignal = new WeakMap<AbortSignal, Set<Exchange>>();
+const exchangesBySignal = new WeakMap<AbortSignal, ShortLived<Exchange>>();
 
 /** All of a destination's requests share one signal, and adding a listener to it takes longer the more it has. */
-function exchangesUnder(signal: AbortSignal): Set<Exchange> {
+function exchangesUnder(signal: AbortSignal): ShortLived<Exchange> {
   const known = exchangesBySignal.get(signal);
   if (known) return known;
-  const exchanges = new Set<Exchange>();
+  const exchanges = new ShortLived<Exchange>();
   exchangesBySignal.set(signal, exchanges);
-  signal.addEventListener('abort', () => exchanges.forEach((exchange) => exchange.abort()));
+  signal.addEventListener('abort', () => [...exchanges].forEach((exchange) => exchange.abort()));
   return exchanges;
 }
 

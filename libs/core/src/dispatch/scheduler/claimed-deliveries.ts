@@ -1,3 +1,4 @@
+import { ShortLived } from '../../platform/collections/index.js';
 import { OUT_OF_ORDER } from '../../store/index.js';
 import type { MemoryBudget } from './memory-budget.js';
 import { type SocketBudget, SocketShare } from './socket-budget.js';
@@ -14,15 +15,15 @@ export interface Budgets {
 /** What a worker has claimed for one destination (ready, then in flight, then being recorded), and what that costs. */
 export class ClaimedDeliveries<Delivery extends Schedulable> {
   /** All of them. A claim skips these, since they still look pending in the database. */
-  readonly all = new Set<Delivery>();
+  readonly all = new ShortLived<Delivery>();
   /** Under a strict order, one delivery has its turn from its start until it is recorded. The next ones wait here. */
   isStrict = false;
   /** What the claim that is under way returns may not follow on what is here. */
   isClaimOutdated = false;
   private hasTurn?: Delivery;
   private ready: { delivery: Delivery; claimedAtMs: number }[] = [];
-  /** When each request in flight started, oldest first. */
-  private readonly startTimes = new Map<Delivery, number>();
+  /** When each request in flight started, by its delivery's id, oldest first. */
+  private readonly startTimes = new Map<number, number>();
   private readonly share: SocketShare;
   private bytes = 0;
   private lastEndedAtMs = -Infinity;
@@ -106,14 +107,14 @@ export class ClaimedDeliveries<Delivery extends Schedulable> {
     else this.ready.splice(nextIndex, 1);
     if (this.isInOrder(delivery)) this.hasTurn = delivery;
     this.budgets.sockets.take(this.share);
-    this.startTimes.set(delivery, nowMs);
+    this.startTimes.set(delivery.id, nowMs);
     return delivery;
   }
 
   /** Frees its socket and its body, and answers with the time at which it started. */
   endRequest(delivery: Delivery, hasSucceeded: boolean, nowMs: number): number {
-    const startedAtMs = this.startTimes.get(delivery)!;
-    this.startTimes.delete(delivery);
+    const startedAtMs = this.startTimes.get(delivery.id)!;
+    this.startTimes.delete(delivery.id);
     this.budgets.sockets.release(this.share);
     delivery.body = null;
     this.useBytes(-delivery.size);

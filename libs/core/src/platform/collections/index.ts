@@ -1,0 +1,1 @@
+export { ShortLived } from './short-lived.js';
