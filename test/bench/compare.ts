@@ -1,5 +1,5 @@
 // npm run bench:compare -- <a built checkout> [turns]
-// This checkout, the other and the Graphile baseline all stay up and take turns of about a second,
+// This checkout, the other and the Graphile baseline all stay up and take turns of a few seconds,
 // so that the machine's drift hits them alike.
 import { PostgresServer, RedisServer } from '../support/index.js';
 import { addRoutes, type Figures, measure, using } from './measure.js';
@@ -8,11 +8,12 @@ import { payloads, webhooks } from './requests.js';
 import { Sink } from './sink.js';
 import { POSTGRES_SETTINGS, startGateway, type System } from './systems.js';
 
-const EVENTS_PER_TURN = 4000;
-const WARM_UP_TURNS = 6;
+/** Enough that the wait for the last records, up to 100 ms, is a small part of a turn. */
+const EVENTS_PER_TURN = 12_000;
+const WARM_UP_TURNS = 4;
 
 await playRoleOr(async () => {
-  const [checkout, turns = '20'] = process.argv.slice(2);
+  const [checkout, turns = '12'] = process.argv.slice(2);
   if (!checkout) throw new Error('name the folder of a built checkout to compare with');
   const servers = {
     postgres: await PostgresServer.create(POSTGRES_SETTINGS),
