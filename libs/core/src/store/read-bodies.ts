@@ -1,4 +1,7 @@
-import { type Database, isUuid } from '../platform/database/index.js';
+import { COPY_SETTING, type Database, isUuid } from '../platform/database/index.js';
+
+const BODIES = `
+  SELECT id::text, body FROM events WHERE id = ANY ((SELECT current_setting('${COPY_SETTING}'))::uuid[])`;
 
 /** By event id. An event that has been erased is left out. */
 export async function readBodies(
@@ -6,9 +9,6 @@ export async function readBodies(
   eventIds: readonly string[],
 ): Promise<Map<string, Buffer>> {
   if (eventIds.length === 0) return new Map();
-  const ids = eventIds.filter(isUuid).join();
-  const rows = await database.binaryRows(
-    `SELECT id::text, body FROM events WHERE id = ANY ('{${ids}}'::uuid[])`,
-  );
+  const rows = await database.binaryRows(BODIES, `{${eventIds.filter(isUuid).join()}}`);
   return new Map(rows.map(([id, body]) => [id!.toString(), body!]));
 }

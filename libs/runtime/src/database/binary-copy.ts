@@ -1,3 +1,4 @@
+import { COPY_SETTING } from '@webhook-it/core/platform/database';
 import pg from 'pg';
 
 const FILE_HEADER_BYTES = 19;
@@ -7,13 +8,15 @@ const FILE_HEADER_BYTES = 19;
  * as hex, and making and reading that halved the rate of 1 MB events.
  */
 export class BinaryCopy extends pg.Query {
-  readonly rows: Promise<Buffer[][]>;
+  // Not `rows`: `pg` takes that for a page size, and then makes a second round trip.
+  readonly copied: Promise<Buffer[][]>;
   private readonly read: Buffer[][] = [];
   private isFirstMessage = true;
 
-  constructor(select: string) {
-    super(`COPY (${select}) TO STDOUT (FORMAT binary)`);
-    this.rows = new Promise((resolve, reject) =>
+  constructor(select: string, parameter: string) {
+    super(`SELECT FROM set_config('${COPY_SETTING}', ${pg.escapeLiteral(parameter)}, true);
+           COPY (${select}) TO STDOUT (FORMAT binary)`);
+    this.copied = new Promise((resolve, reject) =>
       this.on('end', () => resolve(this.read)).on('error', reject),
     );
   }

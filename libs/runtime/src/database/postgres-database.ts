@@ -56,10 +56,10 @@ export class PostgresDatabase extends Database implements OnApplicationShutdown 
     return query(typeof statement === 'string' ? this.generalPool : this.hotPool, statement, values);
   }
 
-  async binaryRows(select: string): Promise<Buffer[][]> {
+  async binaryRows(select: string, parameter: string): Promise<Buffer[][]> {
     const client = await this.hotPool.connect();
     try {
-      return await client.query(new BinaryCopy(select)).rows;
+      return await client.query(new BinaryCopy(select, parameter)).copied;
     } finally {
       client.release();
     }

@@ -16,6 +16,9 @@ export class Gathered {
   }
 }
 
+/** COPY takes no parameters, and values in its text would make each call a new entry in `pg_stat_statements`. */
+export const COPY_SETTING = 'webhook_it.copy_parameter';
+
 export interface Sql {
   /** For plain reads and writes of entities. */
   readonly manager: EntityManager;
@@ -29,8 +32,8 @@ export type Channel = 'destination_due' | 'listener_due' | 'sender_answers';
 export abstract class Database implements Sql {
   abstract readonly manager: EntityManager;
   abstract rows<Row>(statement: string | Prepared, values?: readonly unknown[]): Promise<Row[]>;
-  /** Each field as its raw bytes, a null as none. For bodies. It takes no parameters, so `select` must hold no user's text. */
-  abstract binaryRows(select: string): Promise<Buffer[][]>;
+  /** Each field as its raw bytes, a null as none. For bodies. `select` finds the parameter in `COPY_SETTING`. */
+  abstract binaryRows(select: string, parameter: string): Promise<Buffer[][]>;
   abstract transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
 
   /** A notification can be lost, so whoever subscribes must also look for work by itself now and then. */
