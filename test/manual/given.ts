@@ -29,7 +29,13 @@ export const GIVEN: Record<string, string> = {
   // Opening the page in a browser would create it.
   'docs/portal.md': 'wi accounts add globex',
   'docs/receiving.md': SHOP,
-  'docs/sign-on.md': 'DATABASE_URL="postgres://webhook_it@/postgres?host=$HOME/.webhook-it/run/pg"',
+  // As a sign-on at the provider leaves it.
+  'docs/sign-on.md': `
+    psql "postgres://webhook_it@/postgres?host=$HOME/.webhook-it/run/pg" -c "
+      INSERT INTO sessions (token_hash, person, is_ticket, expires_at)
+      VALUES ('ada', json_build_object('issuer', 'https://login.example.com', 'subject', 'u-1',
+                                       'name', 'Ada (ada@example.com)', 'groups', ARRAY['platform']),
+              false, now() + interval '1 hour')"`,
   'docs/subscribers.md':
     'GATEWAY=http://127.0.0.1:4506 KEY=$(wi keys create acme --role subscriber --account acme)',
   'docs/testing.md': `
