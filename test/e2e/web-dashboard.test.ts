@@ -53,6 +53,7 @@ describe('a first visit', () => {
     await page.keyboard.press('Enter');
 
     await button(page, 'New endpoint').click();
+    expect(await page.locator('.charts, .charts-placeholder').count()).toBe(0);
     await submitModal(page, { Path: 'shop', 'Target URL': `${receiver.url}/wrong` });
     await shell(await copyWith(page, 'Copy command'));
     await expectText(page, 'Fix the cause');
@@ -117,6 +118,7 @@ describe('a first visit', () => {
   });
 
   it('loads under 300 KB, even without Brotli, and caches only what cannot change', async () => {
+    await (await gateway.route()).send();
     const page = await open();
     await expectText(page, 'Traffic');
     await page.evaluate('document.fonts.ready');

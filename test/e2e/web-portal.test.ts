@@ -302,6 +302,10 @@ describe('in a tab of its own', () => {
     const { page, receiver } = await openWebhook();
     await button(page, 'Send a test').click();
     await page.getByRole('dialog').getByLabel('Event type').selectOption('invoice.paid');
+    expect(await page.getByRole('dialog').locator('option').allTextContents()).toEqual([
+      'webhook.test',
+      'invoice.paid',
+    ]);
     await submitModal(page);
     await row(page, /^Delivered invoice.paid Test/).click();
     await button(page, 'Replay').click();

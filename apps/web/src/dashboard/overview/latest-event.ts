@@ -9,10 +9,13 @@ export const latestEventQuery = {
   gcTime: 0,
 };
 
-/** True for a gateway that had no event when the screen opened, so that the guide outlasts its last step. */
-export function useIsNewGateway(): boolean {
-  const { data: latest } = useQuery(latestEventQuery);
+/**
+ * True for a gateway that had no event when the screen opened, so that the guide outlasts its last step.
+ * Undefined until that is known.
+ */
+export function useIsNewGateway(): boolean | undefined {
+  const { data: latest, isPending } = useQuery(latestEventQuery);
   const [isNew, setIsNew] = useState(false);
   if (latest === null && !isNew) setIsNew(true);
-  return isNew;
+  return isPending ? undefined : isNew;
 }

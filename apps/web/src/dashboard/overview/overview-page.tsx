@@ -49,9 +49,12 @@ export function OverviewPage(): ReactNode {
             <RaisedAlerts />
             <Undelivered statistics={current} />
             <Totals statistics={current} range={range} />
-            <Suspense fallback={<div className="charts-placeholder" />}>
-              <Charts series={current.series} stepSeconds={current.stepSeconds} />
-            </Suspense>
+            {/* A new gateway has nothing to draw, and its guide and the charts together would be too much to load. */}
+            {isNew === false && (
+              <Suspense fallback={<div className="charts-placeholder" />}>
+                <Charts series={current.series} stepSeconds={current.stepSeconds} />
+              </Suspense>
+            )}
             <Queues queues={current.queues} destinationCount={current.destinationCount} />
             <Listeners />
           </>
