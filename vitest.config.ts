@@ -22,7 +22,8 @@ export default defineConfig({
     ],
   },
   test: {
-    maxWorkers: 3,
+    // Many tests wait for leases and timers, so it takes this many to keep two cores busy.
+    maxWorkers: 4,
     sequence: { sequencer: SlowestFirst },
     projects: [
       {
