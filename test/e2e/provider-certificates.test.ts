@@ -136,6 +136,7 @@ describe.concurrent('Amazon SNS', () => {
     await until('an attempt', async () =>
       JSON.stringify(await gateway.client.events.get(waiting)).includes('certificate not fetched'),
     );
+    expect((await gateway.api('POST', `/events/${waiting}/replay`)).status).toBe(503);
     expect((await gateway.client.events.get(waiting)).status).not.toBe('rejected');
     await gateway.eventOnce('delivered', genuine);
     await gateway.eventOnce('rejected', forged);

@@ -18,6 +18,7 @@ export const OWN_RELATIONS = [
   'endpoints',
   'event_keys',
   'event_types',
+  'event_types_position_seq',
   'events',
   'history_closed_ms',
   'incidents',
