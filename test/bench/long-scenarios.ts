@@ -151,7 +151,8 @@ export const LONG_SCENARIOS: Record<string, Scenario> = {
             timeoutSeconds: 120,
             retrySchedule: [0],
           });
-          await until('all to hang', () => hanging.requestCount > HANGING * 25);
+          // Each gets only its share of the worker's sockets.
+          await until('all to hang', () => hanging.requestCount > HANGING * 2);
 
           await measure(gateway, sink, { count: 1000, perSecond: 500, requests });
           const { figures } = await measure(gateway, sink, { count: 10_000, perSecond: 500, requests });
